@@ -1,0 +1,1 @@
+//! RDF documents and SPARQL results, read and written as streams.

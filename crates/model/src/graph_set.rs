@@ -1,0 +1,78 @@
+//! Sets of graphs, as dataset resolution hands them to the compiler.
+
+use std::collections::HashMap;
+
+use oxrdf::NamedNode;
+
+use crate::TermId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GraphId(pub i64);
+
+impl GraphId {
+    pub const UNNAMED: Self = Self(0);
+}
+
+/// One partition of the quads table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PartitionId(pub i32);
+
+impl PartitionId {
+    /// The table's name within the schema `quadrille`.
+    pub fn table(self) -> String {
+        format!("quads_{}", self.0)
+    }
+}
+
+/// Small sets are listed. Large ones are described, and the statement joins them to their membership.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum GraphSet {
+    /// Graphs that exist, each once.
+    Listed(Vec<GraphId>),
+    /// Every named graph.
+    Named,
+    /// The named graphs whose IRI starts with this text.
+    Prefix(String),
+    /// The members of the group with this name.
+    Group(TermId),
+    /// The members of a virtual graph, by the declarations in some graphs or, if `None`, in any.
+    Virtual {
+        name: TermId,
+        declared_in: Option<Box<GraphSet>>,
+    },
+    Union(Vec<GraphSet>),
+    Intersection(Box<GraphSet>, Box<GraphSet>),
+    Difference(Box<GraphSet>, Box<GraphSet>),
+}
+
+/// A set of graphs, where its quads lie, and roughly how large it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Scope {
+    pub set: GraphSet,
+    /// Every partition that may hold a quad of the set.
+    pub partitions: Vec<PartitionId>,
+    /// An estimate, for planning only.
+    pub graphs: u64,
+    /// An estimate, for planning only.
+    pub triples: u64,
+}
+
+impl Scope {
+    pub const EMPTY: Self = Self {
+        set: GraphSet::Listed(Vec::new()),
+        partitions: Vec::new(),
+        graphs: 0,
+        triples: 0,
+    };
+}
+
+/// What a query or update operation reads.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dataset {
+    /// The graphs whose merge is the default graph.
+    pub default: Scope,
+    /// What `GRAPH ?g` ranges over. It never holds the unnamed graph.
+    pub named: Scope,
+    /// The active graph of each `GRAPH <iri>` in the request. An IRI that is absent has no solutions.
+    pub by_name: HashMap<NamedNode, Scope>,
+}

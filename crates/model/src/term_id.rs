@@ -1,0 +1,44 @@
+//! The 64-bit id that stands for a term in the quads table.
+
+use std::ops::RangeInclusive;
+
+/// A four-bit [`Tag`] above a 59-bit payload. The sign bit is clear.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(pub i64);
+
+/// What an id stands for. Below [`Tag::Integer`] the payload is a number from the dictionary's
+/// sequence; from there on it is the value itself. Tags 5 to 7 and 13 to 15 are free, for triple
+/// terms and strings with a base direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Tag {
+    Iri = 0,
+    Blank = 1,
+    String = 2,
+    LangString = 3,
+    /// Any other literal that is not inlined.
+    Typed = 4,
+    Integer = 8,
+    Decimal = 9,
+    Boolean = 10,
+    Date = 11,
+    DateTime = 12,
+}
+
+impl TermId {
+    pub const PAYLOAD_BITS: u32 = 59;
+    /// Stands for the name of the unnamed graph. No term has it.
+    pub const UNNAMED_GRAPH: Self = Self(0);
+    /// The id of the integer 0. An inline integer's id is this plus its value.
+    pub const INTEGER_ZERO: Self = Self::new(Tag::Integer, 1 << (Self::PAYLOAD_BITS - 1));
+
+    pub const fn new(tag: Tag, payload: i64) -> Self {
+        Self((tag as i64) << Self::PAYLOAD_BITS | payload)
+    }
+}
+
+impl Tag {
+    /// Every id with this tag.
+    pub const fn ids(self) -> RangeInclusive<TermId> {
+        TermId::new(self, 0)..=TermId::new(self, (1 << TermId::PAYLOAD_BITS) - 1)
+    }
+}

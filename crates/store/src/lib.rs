@@ -1,0 +1,1 @@
+//! Quadrille's work in PostgreSQL: catalog, dictionary, loader, queries and updates.

@@ -1,0 +1,314 @@
+//! The algebra that every later stage reads. It is smaller than the specification's: joins, unions
+//! and connectives are flat lists, and a SELECT's modifiers are one node.
+
+use oxrdf::{NamedNode, Term};
+
+/// A variable, numbered in order of appearance. Blank nodes in patterns, and the results of
+/// aggregates, are variables without a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(pub u32);
+
+/// The name of each variable of one query or update operation, without its `?`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Variables(pub Vec<Option<String>>);
+
+impl Variables {
+    pub fn name(&self, variable: Variable) -> Option<&str> {
+        self.0.get(variable.0 as usize)?.as_deref()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Query {
+    pub form: QueryForm,
+    /// For SELECT the projection is the result's columns, in order. For CONSTRUCT and DESCRIBE it
+    /// holds the variables that they use, and for ASK none.
+    pub select: Select,
+    pub variables: Variables,
+    pub base_iri: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum QueryForm {
+    Select,
+    Ask,
+    Construct(Vec<TripleTemplate>),
+    Describe(Vec<TermPattern>),
+}
+
+/// A pattern with its solution modifiers, which apply in the order of the fields.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Select {
+    pub pattern: Pattern,
+    pub order: Vec<OrderKey>,
+    pub projection: Vec<Variable>,
+    pub distinct: bool,
+    pub offset: u64,
+    pub limit: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct OrderKey {
+    pub expression: Expression,
+    pub descending: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pattern {
+    Triple(TriplePattern),
+    Path(PathPattern),
+    /// Members stand in the order of the text. With none, this is the one empty solution.
+    Join(Vec<Pattern>),
+    Union(Vec<Pattern>),
+    LeftJoin {
+        left: Box<Pattern>,
+        right: Box<Pattern>,
+        condition: Option<Expression>,
+    },
+    Lateral {
+        left: Box<Pattern>,
+        right: Box<Pattern>,
+    },
+    Minus {
+        left: Box<Pattern>,
+        right: Box<Pattern>,
+    },
+    Filter {
+        inner: Box<Pattern>,
+        condition: Expression,
+    },
+    Extend {
+        inner: Box<Pattern>,
+        variable: Variable,
+        expression: Expression,
+    },
+    Graph {
+        name: TermPattern,
+        inner: Box<Pattern>,
+    },
+    Values(Values),
+    Group {
+        inner: Box<Pattern>,
+        keys: Vec<Variable>,
+        aggregates: Vec<(Variable, Aggregate)>,
+    },
+    Select(Box<Select>),
+    Service(Box<Service>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum TermPattern {
+    Constant(Term),
+    Variable(Variable),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TriplePattern {
+    pub subject: TermPattern,
+    pub predicate: TermPattern,
+    pub object: TermPattern,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PathPattern {
+    pub subject: TermPattern,
+    pub path: Path,
+    pub object: TermPattern,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Path {
+    Predicate(NamedNode),
+    /// Any predicate but these, followed forwards.
+    Negated(Vec<NamedNode>),
+    Inverse(Box<Path>),
+    Sequence(Vec<Path>),
+    Alternative(Vec<Path>),
+    ZeroOrOne(Box<Path>),
+    ZeroOrMore(Box<Path>),
+    OneOrMore(Box<Path>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Values {
+    pub variables: Vec<Variable>,
+    /// `None` is UNDEF.
+    pub rows: Vec<Vec<Option<Term>>>,
+}
+
+/// The store calls the endpoint and puts [`Pattern::Values`] in this node's place before it compiles.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Service {
+    pub endpoint: TermPattern,
+    pub silent: bool,
+    /// The group graph pattern to send, with every IRI in full.
+    pub text: String,
+    /// The named variables in scope in that pattern.
+    pub variables: Vec<Variable>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Aggregate {
+    /// `COUNT(*)`. With DISTINCT, solutions differ by their named variables.
+    CountSolutions { distinct: bool },
+    Apply {
+        function: SetFunction,
+        distinct: bool,
+        argument: Expression,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SetFunction {
+    Count,
+    Sum,
+    Avg,
+    Min,
+    Max,
+    Sample,
+    GroupConcat { separator: String },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expression {
+    Constant(Term),
+    Variable(Variable),
+    Bound(Variable),
+    And(Vec<Expression>),
+    Or(Vec<Expression>),
+    Not(Box<Expression>),
+    /// `a != b` is `!(a = b)`.
+    Compare(Comparison, Box<Expression>, Box<Expression>),
+    In(Box<Expression>, Vec<Expression>),
+    Arithmetic(Operator, Box<Expression>, Box<Expression>),
+    Exists(Box<Pattern>),
+    /// The number of arguments has been checked.
+    Call(Function, Vec<Expression>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Function {
+    If,
+    Coalesce,
+    SameTerm,
+    UnaryPlus,
+    UnaryMinus,
+    IsIri,
+    IsBlank,
+    IsLiteral,
+    IsNumeric,
+    Str,
+    Lang,
+    Datatype,
+    Iri,
+    BNode,
+    StrDt,
+    StrLang,
+    Uuid,
+    StrUuid,
+    StrLen,
+    SubStr,
+    UCase,
+    LCase,
+    StrStarts,
+    StrEnds,
+    Contains,
+    StrBefore,
+    StrAfter,
+    EncodeForUri,
+    Concat,
+    LangMatches,
+    Regex,
+    Replace,
+    Abs,
+    Round,
+    Ceil,
+    Floor,
+    Rand,
+    Now,
+    Year,
+    Month,
+    Day,
+    Hours,
+    Minutes,
+    Seconds,
+    Timezone,
+    Tz,
+    Adjust,
+    Md5,
+    Sha1,
+    Sha256,
+    Sha384,
+    Sha512,
+    Math(MathFunction),
+    /// A constructor function, named by its XSD datatype.
+    Cast(NamedNode),
+}
+
+/// XPath's `math:` namespace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MathFunction {
+    Pi,
+    Exp,
+    Exp10,
+    Log,
+    Log10,
+    Pow,
+    Sqrt,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TermTemplate {
+    Constant(Term),
+    Variable(Variable),
+    /// A blank node that is new for each solution, numbered within its template.
+    Blank(u32),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TripleTemplate {
+    pub subject: TermTemplate,
+    pub predicate: TermTemplate,
+    pub object: TermTemplate,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct QuadTemplate {
+    /// `None` is the unnamed graph. WITH has already been applied.
+    pub graph: Option<TermPattern>,
+    pub triple: TripleTemplate,
+}
+
+/// `DELETE { … } INSERT { … } WHERE { … }`, and its short forms.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Modify {
+    pub delete: Vec<QuadTemplate>,
+    pub insert: Vec<QuadTemplate>,
+    pub pattern: Pattern,
+    pub variables: Variables,
+    pub base_iri: Option<String>,
+}

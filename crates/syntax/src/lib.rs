@@ -1,0 +1,3 @@
+//! SPARQL request text to Quadrille's algebra.
+
+pub mod algebra;

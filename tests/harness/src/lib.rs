@@ -1,0 +1,1 @@
+//! Runs the real binary on a real PostgreSQL for tests.
