@@ -1,0 +1,245 @@
+//! The names, media types and file extensions of every format.
+
+use std::fmt;
+
+/// A syntax for triples or quads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RdfFormat {
+    Turtle,
+    NTriples,
+    NQuads,
+    TriG,
+    RdfXml,
+    JsonLd,
+}
+
+/// A syntax for the answer to SELECT or ASK.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ResultsFormat {
+    Json,
+    Xml,
+    Csv,
+    Tsv,
+    /// CSV with a byte order mark, in which no cell can be taken for a formula.
+    Spreadsheet,
+}
+
+/// One row of the table of formats. In each list the first is the standard's, and the rest are
+/// also met in practice.
+pub struct Spellings {
+    title: &'static str,
+    name: &'static str,
+    content_type: &'static str,
+    media_types: &'static [&'static str],
+    extensions: &'static [&'static str],
+}
+
+/// What [`RdfFormat`] and [`ResultsFormat`] have in common.
+pub trait Format: Copy + 'static {
+    /// Every format, the default first.
+    const ALL: &'static [Self];
+
+    #[doc(hidden)]
+    fn spellings(self) -> &'static Spellings;
+
+    /// What `--format` and `format=` call it.
+    fn name(self) -> &'static str {
+        self.spellings().name
+    }
+
+    fn media_type(self) -> &'static str {
+        self.media_types()[0]
+    }
+
+    /// The standard media type, then the others that clients use for this format.
+    fn media_types(self) -> &'static [&'static str] {
+        self.spellings().media_types
+    }
+
+    /// The value of a response's `Content-Type`.
+    fn content_type(self) -> &'static str {
+        self.spellings().content_type
+    }
+
+    fn extension(self) -> &'static str {
+        self.spellings().extensions[0]
+    }
+
+    /// Ignores case and parameters.
+    fn from_media_type(media_type: &str) -> Option<Self> {
+        let essence = media_type.split(';').next()?.trim();
+        find(|row| row.media_types, essence)
+    }
+
+    /// By the extension, in any case, and before any `.gz`, `.bz2` or `.zst`.
+    fn from_file_name(name: &str) -> Option<Self> {
+        let mut extensions = name.rsplit('.').take(name.matches('.').count());
+        let extension = extensions.find(|it| !contains(COMPRESSED_EXTENSIONS, it))?;
+        find(|row| row.extensions, extension)
+    }
+
+    /// Takes a name, title, extension or media type, in any case.
+    fn from_name(name: &str) -> Option<Self> {
+        find(|row| std::slice::from_ref(&row.name), name)
+            .or_else(|| find(|row| std::slice::from_ref(&row.title), name))
+            .or_else(|| find(|row| row.extensions, name))
+            .or_else(|| Self::from_media_type(name))
+    }
+}
+
+const COMPRESSED_EXTENSIONS: &[&str] = &["gz", "gzip", "bz2", "zst", "zstd"];
+
+fn find<F: Format>(
+    column: fn(&'static Spellings) -> &'static [&'static str],
+    wanted: &str,
+) -> Option<F> {
+    let mut formats = F::ALL.iter().copied();
+    formats.find(|format| contains(column(format.spellings()), wanted))
+}
+
+fn contains(spellings: &[&str], wanted: &str) -> bool {
+    spellings.iter().any(|it| it.eq_ignore_ascii_case(wanted))
+}
+
+impl RdfFormat {
+    /// Whether it can name graphs.
+    pub fn holds_quads(self) -> bool {
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+    }
+}
+
+impl Format for RdfFormat {
+    const ALL: &[Self] = &[
+        Self::Turtle,
+        Self::NTriples,
+        Self::NQuads,
+        Self::TriG,
+        Self::RdfXml,
+        Self::JsonLd,
+    ];
+
+    fn spellings(self) -> &'static Spellings {
+        match self {
+            Self::Turtle => &Spellings {
+                title: "Turtle",
+                name: "turtle",
+                content_type: "text/turtle; charset=utf-8",
+                media_types: &[
+                    "text/turtle",
+                    "application/turtle",
+                    "application/x-turtle",
+                    "text/n3",
+                    "text/rdf+n3",
+                    "application/n3",
+                ],
+                extensions: &["ttl", "turtle", "n3"],
+            },
+            Self::NTriples => &Spellings {
+                title: "N-Triples",
+                name: "ntriples",
+                content_type: "application/n-triples",
+                media_types: &["application/n-triples", "text/ntriples"],
+                extensions: &["nt", "ntriples"],
+            },
+            Self::NQuads => &Spellings {
+                title: "N-Quads",
+                name: "nquads",
+                content_type: "application/n-quads",
+                media_types: &["application/n-quads", "text/x-nquads", "text/nquads"],
+                extensions: &["nq", "nquads"],
+            },
+            Self::TriG => &Spellings {
+                title: "TriG",
+                name: "trig",
+                content_type: "application/trig",
+                media_types: &["application/trig", "application/x-trig"],
+                extensions: &["trig"],
+            },
+            Self::RdfXml => &Spellings {
+                title: "RDF/XML",
+                name: "rdfxml",
+                content_type: "application/rdf+xml",
+                media_types: &["application/rdf+xml", "application/xml", "text/xml"],
+                extensions: &["rdf", "owl", "rdfs", "xml"],
+            },
+            Self::JsonLd => &Spellings {
+                title: "JSON-LD",
+                name: "jsonld",
+                content_type: "application/ld+json",
+                media_types: &["application/ld+json", "application/json"],
+                extensions: &["jsonld", "json"],
+            },
+        }
+    }
+}
+
+impl Format for ResultsFormat {
+    const ALL: &[Self] = &[
+        Self::Json,
+        Self::Xml,
+        Self::Csv,
+        Self::Tsv,
+        Self::Spreadsheet,
+    ];
+
+    fn spellings(self) -> &'static Spellings {
+        match self {
+            Self::Json => &Spellings {
+                title: "SPARQL JSON",
+                name: "json",
+                content_type: "application/sparql-results+json",
+                media_types: &[
+                    "application/sparql-results+json",
+                    "application/json",
+                    "text/javascript",
+                    "application/javascript",
+                ],
+                extensions: &["srj", "json"],
+            },
+            Self::Xml => &Spellings {
+                title: "SPARQL XML",
+                name: "xml",
+                content_type: "application/sparql-results+xml",
+                media_types: &[
+                    "application/sparql-results+xml",
+                    "application/xml",
+                    "text/xml",
+                ],
+                extensions: &["srx", "xml"],
+            },
+            Self::Csv => &Spellings {
+                title: "CSV",
+                name: "csv",
+                content_type: "text/csv; charset=utf-8",
+                media_types: &["text/csv"],
+                extensions: &["csv"],
+            },
+            Self::Tsv => &Spellings {
+                title: "TSV",
+                name: "tsv",
+                content_type: "text/tab-separated-values; charset=utf-8",
+                media_types: &["text/tab-separated-values", "text/tsv"],
+                extensions: &["tsv"],
+            },
+            Self::Spreadsheet => &Spellings {
+                title: "CSV for spreadsheets",
+                name: "spreadsheet",
+                content_type: "text/csv; charset=utf-8",
+                media_types: &["text/vnd.quadrille.spreadsheet+csv"],
+                extensions: &["csv"],
+            },
+        }
+    }
+}
+
+impl fmt::Display for RdfFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.spellings().title)
+    }
+}
+
+impl fmt::Display for ResultsFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.spellings().title)
+    }
+}

@@ -1,0 +1,94 @@
+//! What the caller knows about a document, and what it allows.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::ReadError;
+use crate::RdfFormat;
+
+/// Fetches a remote JSON-LD context by its URL, or says why not.
+pub type ContextLoader = Arc<dyn Fn(&str) -> Result<Vec<u8>, String> + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct ReadOptions {
+    /// The user's own choice. Without it the media type decides, then the file name, then the content.
+    pub format: Option<RdfFormat>,
+    /// A `Content-Type` as it was sent, with any `charset`.
+    pub media_type: Option<String>,
+    pub file_name: Option<String>,
+    /// A `Content-Encoding` as it was sent. Compression is recognised without it too.
+    pub content_encoding: Option<String>,
+    pub base_iri: Option<String>,
+    /// Skip bad statements, and report them in [`Summary::skipped`](super::Summary::skipped).
+    pub lenient: bool,
+    pub limits: Limits,
+    /// Without one, a remote context is an error.
+    pub context_loader: Option<ContextLoader>,
+}
+
+/// Sizes are in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    /// One document, after decompression.
+    pub upload_size: u64,
+    /// One IRI, blank node label or lexical form.
+    pub term_size: u64,
+    /// How much XML entities may add to a document, beyond ten times its own size.
+    pub entity_expansion: u64,
+    /// Levels of JSON arrays and objects, or of XML entities.
+    pub nesting: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            upload_size: 64 << 30,
+            term_size: 16 << 20,
+            entity_expansion: 16 << 20,
+            nesting: 256,
+        }
+    }
+}
+
+/// One field of [`Limits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    UploadSize,
+    TermSize,
+    EntityExpansion,
+    Nesting,
+}
+
+impl Limit {
+    pub fn setting(self) -> &'static str {
+        match self {
+            Self::UploadSize => "upload_size",
+            Self::TermSize => "term_size",
+            Self::EntityExpansion => "entity_expansion",
+            Self::Nesting => "nesting",
+        }
+    }
+
+    pub(super) fn describe(self, maximum: u64) -> String {
+        match self {
+            Self::UploadSize => format!("the document is larger than {maximum} bytes"),
+            Self::TermSize => format!("a term is larger than {maximum} bytes"),
+            Self::EntityExpansion => format!("XML entities expand by more than {maximum} bytes"),
+            Self::Nesting => format!("the document is nested more than {maximum} levels deep"),
+        }
+    }
+}
+
+impl Limits {
+    pub(super) fn exceeded(&self, limit: Limit) -> ReadError {
+        let maximum = match limit {
+            Limit::UploadSize => self.upload_size,
+            Limit::TermSize => self.term_size,
+            Limit::EntityExpansion => self.entity_expansion,
+            Limit::Nesting => self.nesting,
+        };
+        ReadError::Limit { limit, maximum }
+    }
+}
