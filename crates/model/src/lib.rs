@@ -1,7 +1,20 @@
 //! RDF terms as Quadrille stores them: ids, inline encodings, hashes and graph sets.
+//!
+//! Parsing, inline ids, hashes and the text escape exist a second time in SQL (`migrations/`), for
+//! terms that a query computes. Both are part of the storage format, and are tested to agree.
 
+mod escape;
 mod graph_set;
+mod hash;
+mod inline;
+mod kind;
+mod row;
 mod term_id;
+mod xsd;
 
+pub use escape::{escape_text, unescape_text};
 pub use graph_set::{Dataset, GraphId, GraphSet, PartitionId, Scope};
+pub use hash::{BlankLabel, TermHash};
+pub use kind::Kind;
+pub use row::{Exact, TermRow};
 pub use term_id::{Tag, TermId};

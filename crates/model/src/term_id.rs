@@ -2,6 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use oxrdf::TermRef;
+use oxrdf::vocab::xsd;
+
 /// A four-bit [`Tag`] above a 59-bit payload. The sign bit is clear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(pub i64);
@@ -34,9 +37,48 @@ impl TermId {
     pub const fn new(tag: Tag, payload: i64) -> Self {
         Self((tag as i64) << Self::PAYLOAD_BITS | payload)
     }
+
+    /// # Panics
+    ///
+    /// If the id has one of the free tags, which no database of this release holds.
+    pub const fn tag(self) -> Tag {
+        match self.0 >> Self::PAYLOAD_BITS {
+            0 => Tag::Iri,
+            1 => Tag::Blank,
+            2 => Tag::String,
+            3 => Tag::LangString,
+            4 => Tag::Typed,
+            8 => Tag::Integer,
+            9 => Tag::Decimal,
+            10 => Tag::Boolean,
+            11 => Tag::Date,
+            12 => Tag::DateTime,
+            _ => panic!("a term id has an unassigned tag"),
+        }
+    }
+
+    pub const fn payload(self) -> i64 {
+        self.0 & ((1 << Self::PAYLOAD_BITS) - 1)
+    }
+
+    /// Whether the id holds the term itself, which then has no row in the dictionary.
+    pub const fn is_inline(self) -> bool {
+        self.0 >= Self::new(Tag::Integer, 0).0
+    }
 }
 
 impl Tag {
+    /// The tag that a term has in the dictionary. Ask [`TermId::inline`] first.
+    pub fn of(term: TermRef<'_>) -> Self {
+        match term {
+            TermRef::NamedNode(_) => Self::Iri,
+            TermRef::BlankNode(_) => Self::Blank,
+            TermRef::Literal(literal) if literal.language().is_some() => Self::LangString,
+            TermRef::Literal(literal) if literal.datatype() == xsd::STRING => Self::String,
+            TermRef::Literal(_) => Self::Typed,
+        }
+    }
+
     /// Every id with this tag.
     pub const fn ids(self) -> RangeInclusive<TermId> {
         TermId::new(self, 0)..=TermId::new(self, (1 << TermId::PAYLOAD_BITS) - 1)
