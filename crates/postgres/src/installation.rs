@@ -103,7 +103,7 @@ fn package_directories() -> Vec<PathBuf> {
 }
 
 /// The first number in a text such as `postgres (PostgreSQL) 18beta1` or `pgsql-16`.
-fn major_version(text: &str) -> Option<u32> {
+pub(crate) fn major_version(text: &str) -> Option<u32> {
     text.split(|c: char| !c.is_ascii_digit())
         .find(|digits| !digits.is_empty())?
         .parse()
