@@ -1,1 +1,76 @@
 //! Quadrille's work in PostgreSQL: catalog, dictionary, loader, queries and updates.
+
+mod access;
+mod database;
+mod dataset;
+mod error;
+mod export;
+mod graphs;
+mod query;
+mod remote;
+mod running;
+mod selector;
+mod settings;
+mod warning;
+
+use std::sync::Arc;
+
+pub use access::{Caller, Rights};
+pub use database::Position;
+pub use error::{Error, ErrorKind};
+pub use export::{Export, ExportTarget, QuadBatch};
+pub use graphs::{GraphEntry, GraphFilter, GraphPage, VirtualGraph, VirtualGraphPage};
+pub use query::{Answer, AnswerForm, Batch, Explanation, QueryOptions, Rows, Timings};
+pub use remote::Remote;
+pub use running::RunningQuery;
+pub use selector::Selector;
+pub use settings::{Pooler, Settings};
+pub use warning::Warning;
+
+use database::Cluster;
+use running::Running;
+
+/// A handle on one database. Clones share their connections and caches.
+#[derive(Clone)]
+pub struct Store {
+    settings: Arc<Settings>,
+    cluster: Arc<Cluster>,
+    running: Arc<Running>,
+    remote: Option<Arc<dyn Remote>>,
+}
+
+impl Store {
+    /// Connects, and brings the schema up to date. Without `remote`, LOAD and SERVICE fail.
+    pub async fn open(settings: Settings, remote: Option<Arc<dyn Remote>>) -> Result<Self, Error> {
+        settings.validate()?;
+        let settings = Arc::new(settings);
+        let cluster = Cluster::new(&settings)?;
+        let connection = cluster.primary_or_standby().await?;
+        connection.release();
+        Ok(Self {
+            settings,
+            cluster,
+            running: Arc::default(),
+            remote,
+        })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Succeeds if a database host answers.
+    pub async fn ready(&self) -> Result<(), Error> {
+        self.cluster.check().await
+    }
+
+    /// Call this after a write. A read that is given the result sees that write, on any server.
+    pub async fn position(&self) -> Result<Position, Error> {
+        self.cluster.position().await
+    }
+
+    /// Closes the idle connections politely. The store cannot be used afterwards.
+    pub async fn close(&self) {
+        self.cluster.close().await;
+    }
+}

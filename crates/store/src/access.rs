@@ -1,0 +1,119 @@
+//! Who is asking, and which graphs they may read and write.
+
+use std::sync::Arc;
+
+use oxrdf::{GraphName, GraphNameRef};
+use sqlx::PgConnection;
+
+use crate::{Error, Selector};
+
+#[derive(Clone, Debug)]
+pub struct Caller {
+    /// Shown in the list of running queries.
+    pub name: Option<Arc<str>>,
+    pub read: Rights,
+    pub write: Rights,
+    /// May manage groups, see PostgreSQL's plans, and list and cancel everyone's queries.
+    pub admin: bool,
+}
+
+impl Caller {
+    pub fn unrestricted() -> Self {
+        Self {
+            name: None,
+            read: Rights::everything(),
+            write: Rights::everything(),
+            admin: true,
+        }
+    }
+
+    /// Refuses unless every one of these graphs, which need not exist, may be written.
+    pub(crate) async fn check_write(
+        &self,
+        connection: &mut PgConnection,
+        graphs: &[GraphName],
+    ) -> Result<(), Error> {
+        match self.write.denied(connection, graphs).await?.first() {
+            None => Ok(()),
+            Some(graph) => Err(Error::Forbidden(format!(
+                "you may not write to {}",
+                match graph {
+                    GraphName::DefaultGraph => "the default graph".into(),
+                    name => format!("the graph {name}"),
+                }
+            ))),
+        }
+    }
+}
+
+/// A set of graphs, present and future, that a right covers.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rights(Arc<[Selector]>);
+
+impl Rights {
+    pub fn everything() -> Self {
+        Self(Arc::new([Selector::All]))
+    }
+
+    pub fn nothing() -> Self {
+        Self(Arc::new([]))
+    }
+
+    /// Virtual graphs are refused, since whoever can write a triple could add members to one.
+    pub fn new(selectors: impl IntoIterator<Item = Selector>) -> Result<Self, Error> {
+        let selectors: Arc<[Selector]> = selectors.into_iter().collect();
+        if let Some(set) = selectors.iter().find(|s| matches!(s, Selector::Virtual(_))) {
+            return Err(Error::Settings(format!(
+                "a right cannot be given on <{set}>, as any writer can change a virtual graph; use a group"
+            )));
+        }
+        let has = |selector| selectors.contains(&selector);
+        if has(Selector::All) || has(Selector::Named) && has(Selector::Unnamed) {
+            return Ok(Self::everything());
+        }
+        Ok(Self(selectors))
+    }
+
+    pub fn is_everything(&self) -> bool {
+        *self.0 == [Selector::All]
+    }
+
+    pub fn is_nothing(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn selectors(&self) -> &[Selector] {
+        &self.0
+    }
+
+    /// The first argument of `quadrille.permits(rights, name, iri)`, which tests a row of `graphs`.
+    pub(crate) fn to_sql(&self) -> Vec<String> {
+        self.0.iter().map(Selector::to_string).collect()
+    }
+
+    /// Those of the graphs, which need not exist, that the right does not cover.
+    pub(crate) async fn denied<'a>(
+        &self,
+        connection: &mut PgConnection,
+        graphs: &'a [GraphName],
+    ) -> Result<Vec<&'a GraphName>, Error> {
+        if self.is_everything() {
+            return Ok(Vec::new());
+        }
+        let iris: Vec<_> = graphs
+            .iter()
+            .map(|graph| match graph.as_ref() {
+                GraphNameRef::NamedNode(iri) => Some(iri.as_str()),
+                _ => None,
+            })
+            .collect();
+        let unnamed: Vec<_> = graphs.iter().map(GraphName::is_default_graph).collect();
+        let places: Vec<i64> = sqlx::query_scalar(include_str!("access_denied.sql"))
+            .bind(self.to_sql())
+            .bind(iris)
+            .bind(unnamed)
+            .fetch_all(connection)
+            .await?;
+        Ok(places.iter().map(|&n| &graphs[n as usize - 1]).collect())
+    }
+}

@@ -1,0 +1,12 @@
+//! Connections to PostgreSQL: pools, the search for the primary, and the choice of a replica.
+
+mod cluster;
+mod host;
+mod pool;
+mod position;
+mod url;
+
+pub(crate) use cluster::Cluster;
+pub(crate) use host::Host;
+pub(crate) use pool::Connection;
+pub use position::Position;

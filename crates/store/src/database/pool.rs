@@ -1,0 +1,230 @@
+//! A pool of connections that costs no round trip. sqlx's own pings on every release, and reads an
+//! abandoned result to its end.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use metrics::{Gauge, gauge};
+use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::timeout;
+
+use super::host::Dialect;
+use crate::Error;
+
+/// How long a dropped connection gets to become idle before it is closed.
+const SETTLING_TIME: Duration = Duration::from_millis(100);
+
+pub(super) struct Pool {
+    permits: Arc<Semaphore>,
+    /// Taken last in, first out, so that few backends stay warm.
+    idle: Mutex<Vec<Session>>,
+    in_use: Gauge,
+}
+
+pub(super) struct Session {
+    pub(super) connection: PgConnection,
+    pub(super) dialect: Arc<Dialect>,
+    /// Whether the host was in recovery when this session began.
+    pub(super) standby: bool,
+}
+
+impl Pool {
+    pub(super) fn new(size: usize, host: &str, name: &'static str) -> Arc<Self> {
+        let labels = [("host", host.to_owned()), ("pool", name.to_owned())];
+        gauge!("quadrille_pool_connections_limit", &labels).set(size as f64);
+        Arc::new(Self {
+            permits: Arc::new(Semaphore::new(size)),
+            idle: Mutex::default(),
+            in_use: gauge!("quadrille_pool_connections_in_use", &labels),
+        })
+    }
+
+    /// An idle connection or, if there is room for one, the result of `connect`.
+    pub(super) async fn acquire<F: Future<Output = Result<Session, Error>>>(
+        self: &Arc<Self>,
+        wait: Duration,
+        connect: impl FnOnce() -> F,
+    ) -> Result<Connection, Error> {
+        let Ok(Ok(permit)) = timeout(wait, self.permits.clone().acquire_owned()).await else {
+            metrics::counter!("quadrille_pool_timeouts_total").increment(1);
+            return Err(Error::Busy);
+        };
+        let idle = self.idle().pop();
+        let session = match idle {
+            Some(session) => session,
+            None => Box::pin(connect()).await?,
+        };
+        self.in_use.increment(1);
+        Ok(Connection(Some(Lease {
+            session,
+            in_transaction: false,
+            slot: Slot {
+                pool: self.clone(),
+                _permit: permit,
+            },
+        })))
+    }
+
+    /// Drops the idle connections. When one has broken, the others are likely to have as well.
+    pub(super) fn forget_idle(&self) {
+        self.idle().clear();
+    }
+
+    /// Says goodbye on the idle connections, and hands out no more.
+    pub(super) async fn close(&self) {
+        self.permits.close();
+        let sessions = std::mem::take(&mut *self.idle());
+        for session in sessions {
+            _ = timeout(SETTLING_TIME, session.connection.close()).await;
+        }
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Session>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A connection on loan. Dropping it rolls back its transaction, and stops a statement that still
+/// runs: the socket is closed, which the backend checks for several times a second. So there is no
+/// cancel request that could reach a later statement.
+pub(crate) struct Connection(Option<Lease>);
+
+struct Lease {
+    session: Session,
+    in_transaction: bool,
+    slot: Slot,
+}
+
+struct Slot {
+    pool: Arc<Pool>,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        self.pool.in_use.decrement(1);
+    }
+}
+
+impl Lease {
+    fn put_back(self) {
+        self.slot.pool.idle().push(self.session);
+    }
+
+    async fn settle(mut self) {
+        let connection = &mut self.session.connection;
+        let settled = timeout(SETTLING_TIME, async {
+            connection.ping().await?;
+            if self.in_transaction {
+                connection.execute("ROLLBACK").await?;
+            }
+            connection.shrink_buffers();
+            sqlx::Result::Ok(())
+        });
+        match settled.await {
+            Ok(Ok(())) => self.put_back(),
+            Ok(Err(sqlx::Error::Io(_))) => self.slot.pool.forget_idle(),
+            _ => {}
+        }
+    }
+}
+
+impl Connection {
+    fn lease(&self) -> &Lease {
+        self.0.as_ref().expect("the lease lasts until the drop")
+    }
+
+    fn lease_mut(&mut self) -> &mut Lease {
+        self.0.as_mut().expect("the lease lasts until the drop")
+    }
+
+    pub(super) fn dialect(&self) -> &Arc<Dialect> {
+        &self.lease().session.dialect
+    }
+
+    pub(super) fn began_on_standby(&self) -> bool {
+        self.lease().session.standby
+    }
+
+    pub(super) async fn start(&mut self, begin: Arc<str>) -> Result<(), Error> {
+        self.lease_mut().in_transaction = true;
+        self.execute(AssertSqlSafe(begin)).await?;
+        Ok(())
+    }
+
+    /// Starts a transaction for writing, under READ COMMITTED.
+    pub(crate) async fn start_writing(&mut self) -> Result<(), Error> {
+        self.start(self.dialect().begin_write.clone()).await
+    }
+
+    /// Starts a read-only transaction whose statements share one snapshot, ending any earlier one.
+    pub(crate) async fn start_snapshot(&mut self) -> Result<(), Error> {
+        self.end("ROLLBACK").await?;
+        self.start(self.dialect().begin_snapshot.clone()).await
+    }
+
+    /// Until the transaction ends, PostgreSQL plans as compiled statements expect.
+    pub(crate) async fn use_query_settings(&mut self) -> Result<(), Error> {
+        let statements = self.dialect().set_query_settings.clone();
+        self.execute(AssertSqlSafe(statements)).await?;
+        Ok(())
+    }
+
+    /// Undoes [`Self::use_query_settings`].
+    pub(crate) async fn use_ordinary_settings(&mut self) -> Result<(), Error> {
+        let statements = self.dialect().reset_query_settings.clone();
+        self.execute(AssertSqlSafe(statements)).await?;
+        Ok(())
+    }
+
+    /// Ends the transaction, and keeps the connection.
+    pub(crate) async fn end(&mut self, statement: &'static str) -> Result<(), Error> {
+        if self.lease().in_transaction {
+            self.execute(statement).await?;
+            self.lease_mut().in_transaction = false;
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn commit(mut self) -> Result<(), Error> {
+        self.end("COMMIT").await?;
+        self.release();
+        Ok(())
+    }
+
+    /// Returns a connection whose last statement has finished, which spares the check after a drop.
+    pub(crate) fn release(mut self) {
+        if let Some(lease) = self.0.take_if(|lease| !lease.in_transaction) {
+            lease.put_back();
+        }
+    }
+
+    /// Closes the connection, and with it whatever the session holds.
+    pub(crate) fn discard(mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        if let (Some(lease), Ok(runtime)) = (self.0.take(), tokio::runtime::Handle::try_current()) {
+            runtime.spawn(lease.settle());
+        }
+    }
+}
+
+impl Deref for Connection {
+    type Target = PgConnection;
+
+    fn deref(&self) -> &PgConnection {
+        &self.lease().session.connection
+    }
+}
+
+impl DerefMut for Connection {
+    fn deref_mut(&mut self) -> &mut PgConnection {
+        &mut self.lease_mut().session.connection
+    }
+}

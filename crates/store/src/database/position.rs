@@ -1,0 +1,33 @@
+//! The token that lets a read see an earlier write.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// A place in PostgreSQL's write-ahead log, written as PostgreSQL does: `16/B374D848`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position(u64);
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:X}/{:X}", self.0 >> 32, self.0 as u32)
+    }
+}
+
+impl FromStr for Position {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let half = |digits| u32::from_str_radix(digits, 16).ok().map(u64::from);
+        text.trim()
+            .split_once('/')
+            .and_then(|(high, low)| Some(Self(half(high)? << 32 | half(low)?)))
+            .ok_or_else(|| {
+                Error::invalid(
+                    "bad-position",
+                    "a position is the token that a write returned, such as 16/B374D848",
+                )
+            })
+    }
+}

@@ -1,0 +1,214 @@
+//! Everything that can go wrong in the store, in the user's terms.
+
+use std::time::Duration;
+
+use quadrille_compiler::CompileError;
+use quadrille_formats::ReadError;
+
+use crate::Warning;
+
+/// Its `Display` is fit for a client. What PostgreSQL said is only in its `source`, for the log.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A mistake in the request that needs no variant of its own.
+    #[error("{detail}")]
+    Invalid {
+        code: &'static str,
+        detail: String,
+        hint: Option<String>,
+    },
+    /// The request contradicts what is stored.
+    #[error("{detail}")]
+    Conflict {
+        code: &'static str,
+        detail: String,
+        hint: Option<String>,
+    },
+    /// A warning, for a request that asked to have them as errors.
+    #[error("{}", .0.text)]
+    Warning(Warning),
+    #[error(transparent)]
+    Document(#[from] ReadError),
+    #[error("<{0}> names a set of graphs, and cannot be written to")]
+    SetNotWritable(String),
+    #[error("there is no graph <{0}>")]
+    GraphNotFound(String),
+    #[error("there is no group <{0}>")]
+    GroupNotFound(String),
+    #[error("{0}")]
+    Forbidden(String),
+    #[error("the condition of the request does not hold for the current version")]
+    PreconditionFailed,
+    #[error("the database is a read-only standby")]
+    ReadOnly,
+    #[error("the request did not finish within {} s", .0.as_secs_f64())]
+    Timeout(Duration),
+    #[error("the request was cancelled")]
+    Cancelled,
+    #[error("the query needs more temporary disk than it may use")]
+    TemporaryDiskLimit,
+    #[error("the request is too complex: {0}")]
+    TooComplex(&'static str),
+    #[error("the database's disk is full; nothing was changed")]
+    DiskFull(#[source] sqlx::Error),
+    #[error("every connection to the database is in use")]
+    Busy,
+    #[error("no database has reached the position that the request asks for")]
+    PositionNotReached,
+    #[error("the database is not available")]
+    Unavailable(#[source] sqlx::Error),
+    /// Another transaction got in the way. Trying again is safe.
+    #[error("the request clashed with a concurrent change")]
+    Contended(#[source] sqlx::Error),
+    #[error("{0}")]
+    Settings(String),
+    #[error("the database failed unexpectedly")]
+    Database(#[source] sqlx::Error),
+    #[error("an internal error occurred")]
+    Internal(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// Whose fault an error is, and so which status or exit code it gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Invalid,
+    Forbidden,
+    NotFound,
+    Conflict,
+    PreconditionFailed,
+    /// The request needs more than a limit allows.
+    Limit,
+    Timeout,
+    Cancelled,
+    DiskFull,
+    /// Worth trying again shortly.
+    Unavailable,
+    /// Another host failed.
+    Remote,
+    Internal,
+}
+
+impl Error {
+    pub(crate) fn invalid(code: &'static str, detail: impl Into<String>) -> Self {
+        Self::Invalid {
+            code,
+            detail: detail.into(),
+            hint: None,
+        }
+    }
+
+    pub(crate) fn internal(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Internal(cause.into())
+    }
+
+    /// A name that programs may rely on.
+    pub fn code(&self) -> &'static str {
+        self.class().0
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.class().1
+    }
+
+    fn class(&self) -> (&'static str, ErrorKind) {
+        use ErrorKind as Kind;
+        match self {
+            Self::Invalid { code, .. } => (code, Kind::Invalid),
+            Self::Conflict { code, .. } => (code, Kind::Conflict),
+            Self::Warning(warning) => (warning.code, Kind::Invalid),
+            Self::Document(error) => (error.code(), Kind::Invalid),
+            Self::SetNotWritable(_) => ("set-not-writable", Kind::Invalid),
+            Self::GraphNotFound(_) => ("graph-not-found", Kind::NotFound),
+            Self::GroupNotFound(_) => ("group-not-found", Kind::NotFound),
+            Self::Forbidden(_) => ("forbidden", Kind::Forbidden),
+            Self::PreconditionFailed => ("precondition-failed", Kind::PreconditionFailed),
+            Self::ReadOnly => ("read-only", Kind::Forbidden),
+            Self::Timeout(_) => ("timeout", Kind::Timeout),
+            Self::Cancelled => ("cancelled", Kind::Cancelled),
+            Self::TemporaryDiskLimit => ("temporary-disk-limit", Kind::Limit),
+            Self::TooComplex(_) => ("too-complex", Kind::Limit),
+            Self::DiskFull(_) => ("disk-full", Kind::DiskFull),
+            Self::Busy => ("busy", Kind::Unavailable),
+            Self::PositionNotReached => ("position-not-reached", Kind::Unavailable),
+            Self::Unavailable(_) => ("unavailable", Kind::Unavailable),
+            Self::Contended(_) => ("contended", Kind::Unavailable),
+            Self::Settings(_) => ("bad-settings", Kind::Internal),
+            Self::Database(_) | Self::Internal(_) => ("internal", Kind::Internal),
+        }
+    }
+
+    pub fn hint(&self) -> Option<&str> {
+        match self {
+            Self::Invalid { hint, .. } | Self::Conflict { hint, .. } => hint.as_deref(),
+            Self::SetNotWritable(_) => Some("write to one of its member graphs"),
+            Self::ReadOnly => Some("send writes to a server that is connected to the primary"),
+            _ => None,
+        }
+    }
+
+    /// The setting whose limit was met.
+    pub fn setting(&self) -> Option<&'static str> {
+        match self {
+            Self::Timeout(_) => Some("query_timeout_seconds"),
+            Self::TemporaryDiskLimit => Some("temporary_disk_megabytes"),
+            Self::Busy => Some("connection_wait_seconds"),
+            _ => None,
+        }
+    }
+
+    /// PostgreSQL's code for the cause, if it came from there.
+    pub(crate) fn sql_state(&self) -> Option<&str> {
+        match self {
+            Self::Database(cause) | Self::Contended(cause) | Self::Unavailable(cause) => {
+                sql_state(cause)
+            }
+            _ => None,
+        }
+    }
+}
+
+fn sql_state(error: &sqlx::Error) -> Option<&str> {
+    let error = error.as_database_error()?;
+    let error = error.try_downcast_ref::<sqlx::postgres::PgDatabaseError>()?;
+    Some(error.code())
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        if matches!(error, sqlx::Error::Io(_) | sqlx::Error::Tls(_)) {
+            return Self::Unavailable(error);
+        }
+        match sql_state(&error).unwrap_or_default() {
+            "25006" => Self::ReadOnly,
+            "40001" | "40P01" | "55P03" => Self::Contended(error),
+            "53100" => Self::DiskFull(error),
+            "53200" => Self::TooComplex("the database ran out of memory"),
+            "53400" => Self::TemporaryDiskLimit,
+            "54001" => Self::TooComplex("it nests too deeply for the database"),
+            "54000" | "54011" | "54023" => Self::TooComplex("it exceeds a limit of the database"),
+            "57014" => Self::Cancelled,
+            // Connection failures, exhausted resources, and shutdowns.
+            code if ["08", "53", "57"]
+                .iter()
+                .any(|class| code.starts_with(class)) =>
+            {
+                Self::Unavailable(error)
+            }
+            _ => Self::Database(error),
+        }
+    }
+}
+
+impl From<CompileError> for Error {
+    fn from(error: CompileError) -> Self {
+        match error {
+            CompileError::TooLarge(reason) => Self::TooComplex(reason),
+        }
+    }
+}
+
+impl From<tokio::task::JoinError> for Error {
+    fn from(error: tokio::task::JoinError) -> Self {
+        Self::internal(error)
+    }
+}

@@ -1,0 +1,134 @@
+//! The requests that this server is working on: their list, their time limits, and cancelling them.
+
+use std::collections::BTreeMap;
+use std::future::pending;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
+
+use crate::{Caller, Error, Store};
+
+/// The most bytes of a request's text that the list keeps.
+const TEXT_KEPT: usize = 4096;
+
+/// A query or update in progress on this server.
+#[derive(Clone, Debug)]
+pub struct RunningQuery {
+    pub id: u64,
+    pub caller: Option<Arc<str>>,
+    /// The start of its text.
+    pub text: String,
+    pub elapsed: Duration,
+}
+
+#[derive(Default)]
+pub(crate) struct Running {
+    last_id: AtomicU64,
+    entries: Mutex<BTreeMap<u64, Entry>>,
+}
+
+struct Entry {
+    caller: Option<Arc<str>>,
+    text: String,
+    started: Instant,
+    cancel: CancellationToken,
+}
+
+impl Entry {
+    fn belongs_to(&self, caller: &Caller) -> bool {
+        caller.admin || caller.name.is_some() && caller.name == self.caller
+    }
+}
+
+impl Running {
+    fn entries(&self) -> MutexGuard<'_, BTreeMap<u64, Entry>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A request's place in the list, which it leaves when this is dropped.
+pub(crate) struct Ticket {
+    running: Arc<Running>,
+    id: u64,
+    started: Instant,
+    timeout: Option<Duration>,
+    cancel: CancellationToken,
+}
+
+impl Ticket {
+    /// Runs `work` unless the request is cancelled or runs out of time. Then `work` is dropped,
+    /// which stops its statement in PostgreSQL.
+    pub(crate) async fn supervise<T>(
+        &self,
+        work: impl Future<Output = Result<T, Error>>,
+    ) -> Result<T, Error> {
+        tokio::select! {
+            biased;
+            error = self.interruption() => Err(error),
+            outcome = work => outcome,
+        }
+    }
+
+    async fn interruption(&self) -> Error {
+        let expiry = async {
+            let Some(timeout) = self.timeout else {
+                return pending().await;
+            };
+            sleep_until(self.started + timeout).await;
+            Error::Timeout(timeout)
+        };
+        let interrupted = self.cancel.run_until_cancelled(expiry).await;
+        interrupted.unwrap_or(Error::Cancelled)
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        self.running.entries().remove(&self.id);
+    }
+}
+
+impl Store {
+    /// Lists a request, and starts its clock. `timeout` may lower the configured limit.
+    pub(crate) fn admit(&self, caller: &Caller, text: &str, timeout: Option<Duration>) -> Ticket {
+        let ticket = Ticket {
+            running: self.running.clone(),
+            id: self.running.last_id.fetch_add(1, Ordering::Relaxed) + 1,
+            started: Instant::now(),
+            timeout: self.settings.timeout(timeout),
+            cancel: CancellationToken::new(),
+        };
+        let entry = Entry {
+            caller: caller.name.clone(),
+            text: text[..text.floor_char_boundary(TEXT_KEPT)].to_owned(),
+            started: ticket.started,
+            cancel: ticket.cancel.clone(),
+        };
+        self.running.entries().insert(ticket.id, entry);
+        ticket
+    }
+
+    /// Oldest first: everyone's for an admin, and otherwise the caller's own.
+    pub fn running_queries(&self, caller: &Caller) -> Vec<RunningQuery> {
+        let entries = self.running.entries();
+        let visible = entries.iter().filter(|(_, entry)| entry.belongs_to(caller));
+        visible
+            .map(|(&id, entry)| RunningQuery {
+                id,
+                caller: entry.caller.clone(),
+                text: entry.text.clone(),
+                elapsed: entry.started.elapsed(),
+            })
+            .collect()
+    }
+
+    /// Returns whether [`Self::running_queries`] had it.
+    pub fn cancel_query(&self, caller: &Caller, id: u64) -> bool {
+        let entries = self.running.entries();
+        let entry = entries.get(&id).filter(|entry| entry.belongs_to(caller));
+        entry.inspect(|entry| entry.cancel.cancel()).is_some()
+    }
+}

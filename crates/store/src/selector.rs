@@ -1,0 +1,83 @@
+//! What an IRI means where a graph is expected: a graph, or a set of them.
+
+use std::fmt;
+
+use oxrdf::{GraphName, NamedNode};
+
+use crate::Error;
+
+/// One way of choosing graphs. It prints as its IRI.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Selector {
+    /// An ordinary IRI. In FROM, a group of that name takes the graph's place.
+    Graph(NamedNode),
+    Unnamed,
+    /// Every named graph.
+    Named,
+    /// The named graphs and the unnamed one.
+    All,
+    Prefix(String),
+    Group(NamedNode),
+    Virtual(NamedNode),
+}
+
+impl Selector {
+    /// What rdflib sends as `default-graph-uri` when its user named no dataset.
+    pub(crate) const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
+
+    pub fn of(iri: &NamedNode) -> Self {
+        let text = iri.as_str();
+        match text {
+            "urn:quadrille:default"
+            | "tag:stardog:api:context:default"
+            | "urn:x-arq:DefaultGraph"
+            | "http://rdf4j.org/schema/rdf4j#nil"
+            | "http://www.openrdf.org/schema/sesame#nil"
+            | "http://www.bigdata.com/rdf#nullGraph"
+            | Self::RDFLIB_DEFAULT => return Self::Unnamed,
+            "urn:quadrille:named" | "tag:stardog:api:context:named" | "urn:x-arq:UnionGraph" => {
+                return Self::Named;
+            }
+            "urn:quadrille:all"
+            | "tag:stardog:api:context:local"
+            | "tag:stardog:api:context:all" => {
+                return Self::All;
+            }
+            _ => {}
+        }
+        let set = text.strip_prefix("urn:quadrille:");
+        match set.and_then(|set| set.split_once(':')) {
+            Some(("prefix", prefix)) => Self::Prefix(prefix.into()),
+            Some(("group", name)) => Self::Group(NamedNode::new_unchecked(name)),
+            Some(("virtual", name)) => Self::Virtual(NamedNode::new_unchecked(name)),
+            _ => Self::Graph(iri.clone()),
+        }
+    }
+
+    /// The graph that a write to this name goes to. Sets are refused.
+    pub fn write_target(name: GraphName) -> Result<GraphName, Error> {
+        let GraphName::NamedNode(iri) = name else {
+            return Ok(name);
+        };
+        match Self::of(&iri) {
+            Self::Graph(iri) => Ok(iri.into()),
+            // Unlike other stores' spellings, this one is a set IRI.
+            Self::Unnamed if iri != "urn:quadrille:default" => Ok(GraphName::DefaultGraph),
+            _ => Err(Error::SetNotWritable(iri.into_string())),
+        }
+    }
+}
+
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Graph(iri) => f.write_str(iri.as_str()),
+            Self::Unnamed => f.write_str("urn:quadrille:default"),
+            Self::Named => f.write_str("urn:quadrille:named"),
+            Self::All => f.write_str("urn:quadrille:all"),
+            Self::Prefix(prefix) => write!(f, "urn:quadrille:prefix:{prefix}"),
+            Self::Group(iri) => write!(f, "urn:quadrille:group:{}", iri.as_str()),
+            Self::Virtual(iri) => write!(f, "urn:quadrille:virtual:{}", iri.as_str()),
+        }
+    }
+}

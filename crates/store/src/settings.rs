@@ -1,0 +1,123 @@
+//! What an operator can set about the store.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// A PostgreSQL URL. With several hosts (`postgres://a:5432,b:5432/db`), the primary is sought
+    /// among them.
+    pub database_url: Option<String>,
+    /// Streaming replicas, which then answer the queries.
+    pub replica_urls: Vec<String>,
+    /// How far a replica may lag before it is skipped.
+    pub replica_lag_seconds: f64,
+    pub pooler: Pooler,
+    /// The most connections to one host, for reading.
+    pub read_connections: usize,
+    /// The most connections to the primary, for writing and maintenance.
+    pub write_connections: usize,
+    /// How long a request waits for a connection.
+    pub connection_wait_seconds: f64,
+    /// How long a query may take. 0 is no limit.
+    pub query_timeout_seconds: f64,
+    /// The temporary disk that one query may use, where the role may limit it. 0 is no limit.
+    pub temporary_disk_megabytes: u32,
+    /// The graph or set that is the default graph of a request without a dataset.
+    pub default_graph: Option<String>,
+    /// Short for a `default_graph` of `urn:quadrille:all`.
+    pub union_default_graph: bool,
+    /// Sets with more members than this are joined to their membership instead of being listed.
+    pub listed_set_members: u32,
+    /// The memory for cached term ids and catalog entries, for each host.
+    pub cache_megabytes: u32,
+}
+
+/// What lies between the server and PostgreSQL.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Pooler {
+    /// Find out when first connecting.
+    #[default]
+    Detect,
+    /// Nothing, or a pooler that keeps sessions apart.
+    None,
+    /// A pooler that shares sessions between transactions, such as PgBouncer in transaction mode.
+    Transaction,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            database_url: None,
+            replica_urls: Vec::new(),
+            replica_lag_seconds: 5.0,
+            pooler: Pooler::Detect,
+            read_connections: 16,
+            write_connections: 12,
+            connection_wait_seconds: 10.0,
+            query_timeout_seconds: 60.0,
+            temporary_disk_megabytes: 10_240,
+            default_graph: None,
+            union_default_graph: false,
+            listed_set_members: 32,
+            cache_megabytes: 32,
+        }
+    }
+}
+
+/// URLs hold passwords, so nothing is shown.
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Settings").finish_non_exhaustive()
+    }
+}
+
+impl Settings {
+    /// Refuses values that cannot work. Opening a store does this too.
+    pub fn validate(&self) -> Result<(), Error> {
+        let refuse = |text: String| Err(Error::Settings(text));
+        for (name, seconds) in [
+            ("replica_lag_seconds", self.replica_lag_seconds),
+            ("connection_wait_seconds", self.connection_wait_seconds),
+            ("query_timeout_seconds", self.query_timeout_seconds),
+        ] {
+            if !(0.0..=1e9).contains(&seconds) {
+                return refuse(format!("{name} must lie between 0 and 1000000000"));
+            }
+        }
+        for (name, count) in [
+            ("read_connections", self.read_connections),
+            ("write_connections", self.write_connections),
+        ] {
+            if !(1..=10_000).contains(&count) {
+                return refuse(format!("{name} must lie between 1 and 10000"));
+            }
+        }
+        match &self.default_graph {
+            Some(_) if self.union_default_graph => {
+                refuse("set default_graph or union_default_graph, not both".into())
+            }
+            Some(iri) => match oxrdf::NamedNodeRef::new(iri) {
+                Ok(_) => Ok(()),
+                Err(error) => refuse(format!("default_graph is not an absolute IRI: {error}")),
+            },
+            None => Ok(()),
+        }
+    }
+
+    /// The time allowed to a request, which may ask for less than the setting but not for more.
+    pub(crate) fn timeout(&self, asked: Option<Duration>) -> Option<Duration> {
+        let most = Duration::from_secs_f64(self.query_timeout_seconds);
+        [Some(most), asked]
+            .into_iter()
+            .flatten()
+            .filter(|limit| !limit.is_zero())
+            .min()
+    }
+}

@@ -1,0 +1,28 @@
+//! Things a user should know about a request that succeeded.
+
+use std::fmt;
+
+use serde::Serialize;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Warning {
+    /// A name that programs may rely on.
+    pub code: &'static str,
+    /// One line, which may hold any Unicode text.
+    pub text: String,
+}
+
+impl Warning {
+    pub(crate) fn new(code: &'static str, text: impl Into<String>) -> Self {
+        Self {
+            code,
+            text: text.into(),
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {}", self.code, self.text)
+    }
+}
