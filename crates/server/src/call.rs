@@ -1,0 +1,175 @@
+//! A request whose caller is known and which has a place in the queue.
+
+use std::sync::Arc;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri};
+use axum::response::{IntoResponse, Response};
+use oxiri::Iri;
+use quadrille_store::{Caller, Position, Store, Warning};
+use tracing::Span;
+
+use crate::App;
+use crate::admission::Ticket;
+use crate::error::Error;
+use crate::origin::Page;
+use crate::parameters::Parameters;
+use crate::telemetry::{self, Stages};
+
+const CHANGES: HeaderName = HeaderName::from_static("quadrille-changes");
+const POSITION: HeaderName = HeaderName::from_static("quadrille-position");
+const SERVER_TIMING: HeaderName = HeaderName::from_static("server-timing");
+const WARNING: HeaderName = HeaderName::from_static("quadrille-warning");
+
+/// Clients refuse responses with more than 100 headers, or 16 KiB of them.
+const WARNINGS_SHOWN: usize = 12;
+const WARNING_BYTES: usize = 1000;
+const LOGGED_TEXT_BYTES: usize = 2000;
+
+pub(crate) struct Call {
+    pub(crate) app: Arc<App>,
+    pub(crate) caller: Caller,
+    pub(crate) method: Method,
+    pub(crate) uri: Uri,
+    pub(crate) headers: HeaderMap,
+    pub(crate) parameters: Parameters,
+    pub(crate) stages: Stages,
+    pub(crate) warnings: Vec<Warning>,
+    /// The query or update, for the slow-query log.
+    pub(crate) text: Option<Arc<str>>,
+    page: Page,
+    ticket: Ticket,
+    span: Span,
+}
+
+impl FromRequestParts<Arc<App>> for Call {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Error> {
+        let stages = Stages::start();
+        let caller = app.server.access.authenticate(&parts.headers).await?;
+        Ok(Self {
+            ticket: app.server.admission.enter()?,
+            parameters: Parameters::of(&parts.uri)?,
+            method: parts.method.clone(),
+            uri: parts.uri.clone(),
+            headers: std::mem::take(&mut parts.headers),
+            page: parts.extensions.remove().unwrap_or(Page::Foreign),
+            app: app.clone(),
+            warnings: Vec::new(),
+            text: None,
+            span: Span::current(),
+            caller,
+            stages,
+        })
+    }
+}
+
+impl Call {
+    /// Waits for this request's turn at the store. It lasts until the call is dropped.
+    pub(crate) async fn turn(&mut self) -> Result<Store, Error> {
+        self.app
+            .server
+            .admission
+            .wait_for_turn(&mut self.ticket)
+            .await?;
+        self.stages.finish("queue");
+        Ok(self.app.store.clone())
+    }
+
+    /// Refuses a caller who may write nothing at all. The store checks each graph.
+    pub(crate) fn require_writer(&self) -> Result<(), Error> {
+        if self.app.server.read_only {
+            return Err(Error::ReadOnly);
+        }
+        self.page.require_trust()?;
+        if self.caller.write.is_nothing() {
+            return Err(Error::Forbidden("you may not write to any graph"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn warnings_are_errors(&self) -> Result<bool, Error> {
+        match self.parameters.one("warnings")? {
+            None => Ok(false),
+            Some("error") => Ok(true),
+            Some(_) => Err(Error::invalid_parameter("warnings", "error, or absent")),
+        }
+    }
+
+    pub(crate) fn base_url(&self) -> Result<Iri<String>, Error> {
+        self.app.server.origins.base_url(&self.headers)
+    }
+
+    /// The write that this request must see.
+    pub(crate) fn position(&self) -> Result<Option<Position>, Error> {
+        let token = self.headers.get(POSITION);
+        Ok(token
+            .map(|token| token.to_str().unwrap_or_default().parse())
+            .transpose()?)
+    }
+
+    /// Adds the warnings and stage times to a response.
+    pub(crate) fn respond(&self, response: impl IntoResponse) -> Response {
+        let mut response = response.into_response();
+        self.annotate(response.headers_mut());
+        response
+    }
+
+    pub(crate) fn annotate(&self, headers: &mut HeaderMap) {
+        headers.insert(SERVER_TIMING, self.stages.server_timing());
+        for warning in self.warnings.iter().take(WARNINGS_SHOWN) {
+            headers.append(WARNING, header_text(&warning.to_string()));
+        }
+        if let Some(more @ 1..) = self.warnings.len().checked_sub(WARNINGS_SHOWN) {
+            headers.append(
+                WARNING,
+                header_text(&format!("more-warnings; {more} more are not shown")),
+            );
+        }
+    }
+
+    /// Responds to a write that has been committed, so nothing here may fail.
+    pub(crate) async fn committed(&mut self, response: impl IntoResponse) -> Response {
+        self.stages.finish("write");
+        let position = self.app.store.position().await.ok();
+        self.respond((
+            position.map(|position| [(POSITION, position.to_string())]),
+            response,
+        ))
+    }
+}
+
+/// The `Quadrille-Changes` header.
+pub(crate) fn changes(inserted: u64, deleted: u64) -> [(HeaderName, String); 1] {
+    telemetry::record_changes(inserted, deleted);
+    [(CHANGES, format!("inserted={inserted}, deleted={deleted}"))]
+}
+
+/// A streamed response holds its call, so this sees the whole time, also of a query that was abandoned.
+impl Drop for Call {
+    fn drop(&mut self) {
+        if let Some(text) = &self.text
+            && self.stages.elapsed() >= self.app.server.limits.slow_query
+        {
+            tracing::warn!(
+                target: "quadrille::slow",
+                parent: &self.span,
+                ms = telemetry::milliseconds(self.stages.elapsed()),
+                user = self.caller.name.as_deref(),
+                stages = self.stages.server_timing().to_str().unwrap_or_default(),
+                text = &text[..text.floor_char_boundary(LOGGED_TEXT_BYTES)],
+                "slow query"
+            );
+        }
+    }
+}
+
+/// Percent-encodes what is not printable ASCII.
+pub(crate) fn header_text(text: &str) -> HeaderValue {
+    let mut encoded =
+        percent_encoding::utf8_percent_encode(text, percent_encoding::CONTROLS).to_string();
+    encoded.truncate(WARNING_BYTES);
+    HeaderValue::try_from(encoded).expect("printable ASCII fits in a header")
+}

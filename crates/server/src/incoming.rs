@@ -1,0 +1,87 @@
+//! Reading a request's body.
+
+use std::io::{self, Read};
+use std::time::Duration;
+
+use axum::body::{Body, HttpBody};
+use axum::http::HeaderMap;
+use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use bytes::Bytes;
+use flate2::read::MultiGzDecoder;
+use futures::stream::{self, BoxStream};
+use futures::{StreamExt, TryStreamExt};
+use mime::Mime;
+use serde::de::DeserializeOwned;
+
+use crate::call::Call;
+use crate::error::Error;
+use crate::limits::Limits;
+
+pub(crate) fn content_type(headers: &HeaderMap) -> Option<Mime> {
+    headers.get(CONTENT_TYPE)?.to_str().ok()?.parse().ok()
+}
+
+/// The body as it arrives. The errors hold an [`Error`], which comes out again on conversion.
+pub(crate) fn chunks(body: Body, patience: Duration) -> BoxStream<'static, io::Result<Bytes>> {
+    let chunks = stream::try_unfold(body.into_data_stream(), move |mut chunks| async move {
+        let next = tokio::time::timeout(patience, chunks.try_next())
+            .await
+            .map_err(|_| Error::Stalled)?;
+        let next = next.map_err(|error| Error::BrokenBody(error.to_string()))?;
+        Ok::<_, Error>(next.map(|chunk| (chunk, chunks)))
+    });
+    chunks.map_err(io::Error::other).fuse().boxed()
+}
+
+/// The whole body, decompressed, if it is within `http.max_request_bytes`.
+pub(crate) async fn whole(
+    limits: Limits,
+    headers: &HeaderMap,
+    body: Body,
+) -> Result<Vec<u8>, Error> {
+    let within_limit = |length: u64| match length > limits.request_bytes {
+        true => Err(Error::TooLong(limits.request_bytes)),
+        false => Ok(()),
+    };
+    let is_gzip = is_gzip(headers)?;
+    within_limit(body.size_hint().lower())?;
+    let mut bytes = Vec::new();
+    let mut chunks = chunks(body, limits.stall_timeout);
+    while let Some(chunk) = chunks.try_next().await? {
+        within_limit((bytes.len() + chunk.len()) as u64)?;
+        bytes.extend_from_slice(&chunk);
+    }
+    if is_gzip {
+        let most = limits.request_bytes.saturating_add(1);
+        bytes = tokio::task::spawn_blocking(move || gunzip(&bytes, most)).await??;
+        within_limit(bytes.len() as u64)?;
+    }
+    Ok(bytes)
+}
+
+/// Takes any Content-Type, since `curl -d` calls everything a form.
+pub(crate) async fn json<T: DeserializeOwned>(call: &Call, body: Body) -> Result<T, Error> {
+    let bytes = whole(call.app.server.limits, &call.headers, body).await?;
+    Ok(serde_json::from_slice(
+        bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes),
+    )?)
+}
+
+pub(crate) fn is_gzip(headers: &HeaderMap) -> Result<bool, Error> {
+    let coding = headers
+        .get(CONTENT_ENCODING)
+        .map(|coding| coding.as_bytes().to_ascii_lowercase());
+    match coding.as_deref() {
+        None | Some(b"" | b"identity") => Ok(false),
+        Some(b"gzip" | b"x-gzip") => Ok(true),
+        Some(_) => Err(Error::UnsupportedEncoding),
+    }
+}
+
+fn gunzip(compressed: &[u8], most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    MultiGzDecoder::new(compressed)
+        .take(most)
+        .read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,201 @@
+//! From the store's batches of rows to a response's body.
+
+use std::mem;
+
+use axum::body::Body;
+use axum::http::header::{CONTENT_TYPE, VARY};
+use axum::http::{HeaderMap, HeaderValue};
+use axum::response::{IntoResponse, Response};
+use futures::{Stream, StreamExt, TryStreamExt, stream};
+use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
+use quadrille_formats::{Format, QuadWriter, SolutionWriter, WriteError};
+use quadrille_store::{Batch, QuadBatch};
+use tracing::{Instrument, Span};
+
+use crate::call::Call;
+use crate::error::Error;
+use crate::telemetry;
+
+/// The headers of a response whose format was negotiated.
+pub(crate) fn negotiated(format: impl Format) -> HeaderMap {
+    HeaderMap::from_iter([
+        (
+            CONTENT_TYPE,
+            HeaderValue::from_static(format.content_type()),
+        ),
+        (VARY, HeaderValue::from_static("Accept")),
+    ])
+}
+
+/// A writer that can take batches of the type `B`.
+pub(crate) trait Serializer<B>: Send + 'static {
+    /// Returns the number of rows.
+    fn write_batch(&mut self, batch: &B, out: &mut Vec<u8>) -> Result<u64, WriteError>;
+
+    fn close(self, out: &mut Vec<u8>);
+
+    fn is_last(batch: &B) -> bool;
+}
+
+/// Sends a result of one batch whole, with its length, and a longer one as fast as the client
+/// reads it. `opening` is what the writer has written so far.
+pub(crate) async fn send<B: Send + 'static, W: Serializer<B>>(
+    mut call: Call,
+    mut headers: HeaderMap,
+    batches: impl Stream<Item = Result<B, quadrille_store::Error>> + Send + Unpin + 'static,
+    writer: W,
+    opening: Vec<u8>,
+) -> Result<Response, Error> {
+    let mut encoder = Encoder {
+        batches,
+        writer: Some(writer),
+        out: opening,
+    };
+    let first = encoder.next_chunk().await?;
+    call.stages.finish("serialize");
+    call.annotate(&mut headers);
+    if encoder.writer.is_none() {
+        return Ok((headers, Body::from(first)).into_response());
+    }
+    let span = Span::current();
+    let rest = stream::try_unfold((encoder, call), move |(mut encoder, call)| {
+        let next = async move {
+            if encoder.writer.is_none() {
+                return Ok::<_, Error>(None);
+            }
+            let chunk = encoder.next_chunk().await.inspect_err(|error| {
+                error.log();
+                tracing::warn!(%error, "a response failed after its first byte; breaking the transfer");
+            })?;
+            Ok(Some((chunk, (encoder, call))))
+        };
+        next.instrument(span.clone())
+    });
+    Ok((
+        headers,
+        Body::from_stream(stream::iter([Ok(first)]).chain(rest)),
+    )
+        .into_response())
+}
+
+struct Encoder<S, W> {
+    batches: S,
+    /// `None` once the document is closed.
+    writer: Option<W>,
+    out: Vec<u8>,
+}
+
+impl<B, S, W> Encoder<S, W>
+where
+    S: Stream<Item = Result<B, quadrille_store::Error>> + Unpin,
+    W: Serializer<B>,
+{
+    async fn next_chunk(&mut self) -> Result<Vec<u8>, Error> {
+        let batch = self.batches.try_next().await?;
+        if let (Some(batch), Some(writer)) = (&batch, &mut self.writer) {
+            telemetry::record_rows(writer.write_batch(batch, &mut self.out)?);
+        }
+        let room = match self
+            .writer
+            .take_if(|_| batch.as_ref().is_none_or(W::is_last))
+        {
+            Some(writer) => {
+                writer.close(&mut self.out);
+                0
+            }
+            None => self.out.len() + self.out.len() / 8,
+        };
+        Ok(mem::replace(&mut self.out, Vec::with_capacity(room)))
+    }
+}
+
+impl Serializer<Batch> for SolutionWriter {
+    fn write_batch(&mut self, batch: &Batch, out: &mut Vec<u8>) -> Result<u64, WriteError> {
+        let mut rows = 0;
+        batch.try_for_each(|row| {
+            rows += 1;
+            self.write(row.iter().copied(), out)
+        })?;
+        Ok(rows)
+    }
+
+    fn close(self, out: &mut Vec<u8>) {
+        self.finish(out);
+    }
+
+    fn is_last(batch: &Batch) -> bool {
+        batch.is_last()
+    }
+}
+
+impl Serializer<Batch> for QuadWriter {
+    fn write_batch(&mut self, batch: &Batch, out: &mut Vec<u8>) -> Result<u64, WriteError> {
+        let mut rows = 0;
+        batch.try_for_each(|row| {
+            rows += 1;
+            self.write(
+                triple(row).expect("the store sends only well-formed triples"),
+                out,
+            )
+        })?;
+        Ok(rows)
+    }
+
+    fn close(self, out: &mut Vec<u8>) {
+        self.finish(out);
+    }
+
+    fn is_last(batch: &Batch) -> bool {
+        batch.is_last()
+    }
+}
+
+/// Writes an export. One graph goes out as plain triples, also in a format that could name it.
+pub(crate) struct ExportWriter {
+    pub(crate) writer: QuadWriter,
+    pub(crate) names_graphs: bool,
+}
+
+impl Serializer<QuadBatch> for ExportWriter {
+    fn write_batch(&mut self, batch: &QuadBatch, out: &mut Vec<u8>) -> Result<u64, WriteError> {
+        let mut rows = 0;
+        batch.try_for_each(|mut quad| {
+            rows += 1;
+            if !self.names_graphs {
+                quad.graph_name = GraphNameRef::DefaultGraph;
+            }
+            self.writer.write(quad, out)
+        })?;
+        Ok(rows)
+    }
+
+    fn close(self, out: &mut Vec<u8>) {
+        self.writer.finish(out);
+    }
+
+    fn is_last(batch: &QuadBatch) -> bool {
+        batch.is_last()
+    }
+}
+
+fn triple<'a>(row: &[Option<TermRef<'a>>]) -> Option<QuadRef<'a>> {
+    let [
+        Some(subject),
+        Some(TermRef::NamedNode(predicate)),
+        Some(object),
+    ] = *row
+    else {
+        return None;
+    };
+    let subject: NamedOrBlankNodeRef<'a> = match subject {
+        TermRef::NamedNode(node) => node.into(),
+        TermRef::BlankNode(node) => node.into(),
+        TermRef::Literal(_) => return None,
+    };
+    Some(QuadRef::new(
+        subject,
+        predicate,
+        object,
+        GraphNameRef::DefaultGraph,
+    ))
+}

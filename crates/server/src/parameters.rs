@@ -1,0 +1,137 @@
+//! The name-value pairs of a query string or a form.
+
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+
+use axum::http::Uri;
+use oxrdf::NamedNode;
+use percent_encoding::percent_decode;
+
+use crate::error::Error;
+
+#[derive(Default)]
+pub(crate) struct Parameters(Vec<(String, String)>);
+
+impl Parameters {
+    pub(crate) fn of(uri: &Uri) -> Result<Self, Error> {
+        let mut parameters = Self::default();
+        parameters.add_encoded(uri.query().unwrap_or_default().as_bytes())?;
+        Ok(parameters)
+    }
+
+    /// Adds the pairs of `application/x-www-form-urlencoded` text. Bytes that are not UTF-8 are
+    /// refused, where the usual decoders would replace them and so store other text than was meant.
+    pub(crate) fn add_encoded(&mut self, encoded: &[u8]) -> Result<(), Error> {
+        for pair in encoded
+            .split(|&byte| byte == b'&')
+            .filter(|pair| !pair.is_empty())
+        {
+            let mut halves = pair.splitn(2, |&byte| byte == b'=');
+            let mut next = || decode(halves.next().unwrap_or_default());
+            self.0.push((next()?, next()?));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn add(&mut self, name: &str, value: String) {
+        self.0.push((name.to_owned(), value));
+    }
+
+    pub(crate) fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        let matching = self.0.iter().filter(move |(key, _)| key == name);
+        matching.map(|(_, value)| value.as_str())
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.all(name).next().is_some()
+    }
+
+    pub(crate) fn one(&self, name: &'static str) -> Result<Option<&str>, Error> {
+        let mut values = self.all(name);
+        match (values.next(), values.next()) {
+            (value, None) => Ok(value),
+            _ => Err(Error::RepeatedParameter(name)),
+        }
+    }
+
+    /// A switch: on when it stands alone or is `true`.
+    pub(crate) fn switch(&self, name: &'static str) -> Result<Option<bool>, Error> {
+        match self.one(name)?.map(str::to_ascii_lowercase).as_deref() {
+            None => Ok(None),
+            Some("" | "true" | "1") => Ok(Some(true)),
+            Some("false" | "0") => Ok(Some(false)),
+            Some(_) => Err(Error::invalid_parameter(name, "no value, true or false")),
+        }
+    }
+
+    pub(crate) fn flag(&self, name: &'static str) -> Result<bool, Error> {
+        Ok(self.switch(name)?.unwrap_or(false))
+    }
+
+    pub(crate) fn parsed<T: FromStr>(
+        &self,
+        name: &'static str,
+        expected: &'static str,
+    ) -> Result<Option<T>, Error> {
+        let value = self.one(name)?.map(str::parse).transpose();
+        value.map_err(|_| Error::invalid_parameter(name, expected))
+    }
+
+    /// A page's size.
+    pub(crate) fn limit(&self) -> Result<Option<usize>, Error> {
+        Ok(self
+            .parsed("limit", "a positive integer")?
+            .map(NonZeroUsize::get))
+    }
+
+    /// Where a page starts: the `next` of the one before.
+    pub(crate) fn after(&self) -> Result<Option<&str>, Error> {
+        Ok(self.one("after")?.filter(|after| !after.is_empty()))
+    }
+
+    pub(crate) fn iri(&self, name: &'static str) -> Result<Option<NamedNode>, Error> {
+        self.one(name)?.map(|value| iri(name, value)).transpose()
+    }
+
+    pub(crate) fn required_iri(&self, name: &'static str) -> Result<NamedNode, Error> {
+        self.iri(name)?.ok_or(Error::MissingParameter(name))
+    }
+
+    /// Skips empty values, which HTML forms send for a field left blank.
+    pub(crate) fn iris(&self, name: &'static str) -> Result<Vec<NamedNode>, Error> {
+        let values = self.all(name).filter(|value| !value.is_empty());
+        values.map(|value| iri(name, value)).collect()
+    }
+
+    /// Refuses any other name, so that a misspelt parameter cannot send a write elsewhere.
+    pub(crate) fn only(&self, known: &'static [&'static str]) -> Result<(), Error> {
+        match self
+            .0
+            .iter()
+            .find(|(name, _)| !known.contains(&name.as_str()))
+        {
+            Some((name, _)) => Err(Error::UnknownParameter {
+                name: name.clone(),
+                known,
+            }),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The IRI in the parameter or JSON member `name`.
+pub(crate) fn iri(name: &'static str, value: &str) -> Result<NamedNode, Error> {
+    NamedNode::new(value).map_err(|cause| Error::InvalidIri {
+        name,
+        value: value.to_owned(),
+        cause,
+    })
+}
+
+fn decode(encoded: &[u8]) -> Result<String, Error> {
+    let spaced: Vec<u8> = encoded
+        .iter()
+        .map(|&byte| if byte == b'+' { b' ' } else { byte })
+        .collect();
+    String::from_utf8(percent_decode(&spaced).collect()).map_err(|_| Error::NotUtf8)
+}

@@ -1,0 +1,228 @@
+//! From an error to a status and an `application/problem+json` body (RFC 9457).
+
+use std::error::Error as _;
+use std::iter;
+
+use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use quadrille_formats::{Limit, ReadError};
+use quadrille_store::{Error as StoreError, ErrorKind};
+use quadrille_syntax::SyntaxCode;
+use serde::Serialize;
+
+use crate::error::Error;
+
+#[derive(Serialize)]
+struct Problem {
+    title: &'static str,
+    status: u16,
+    code: &'static str,
+    detail: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    column: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hint: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    setting: Option<String>,
+}
+
+/// Marks a response with its problem's code, for the stages that follow the handler.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Code(pub(crate) &'static str);
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let (status, code) = self.class();
+        self.log();
+        let (line, column) = self.position().unzip();
+        let setting = self.setting();
+        let detail = match &setting {
+            Some(setting) if !matches!(self, Self::Store(StoreError::Document(_))) => {
+                format!("{self} (see the setting `{setting}`)")
+            }
+            _ => self.to_string(),
+        };
+        let problem = Problem {
+            title: status.canonical_reason().unwrap_or_default(),
+            status: status.as_u16(),
+            code,
+            detail,
+            line,
+            column,
+            hint: self.hint(),
+            setting,
+        };
+        let mut body = serde_json::to_vec(&problem).expect("text and numbers can be written");
+        body.push(b'\n');
+        let mut response =
+            (status, [(CONTENT_TYPE, "application/problem+json")], body).into_response();
+        response.extensions_mut().insert(Code(code));
+        let headers = response.headers_mut();
+        if self.is_temporary() {
+            headers.insert(RETRY_AFTER, HeaderValue::from(1));
+        }
+        if status == StatusCode::UNAUTHORIZED {
+            for challenge in [
+                r#"Basic realm="Quadrille", charset="UTF-8""#,
+                r#"Bearer realm="Quadrille""#,
+            ] {
+                headers.append(WWW_AUTHENTICATE, HeaderValue::from_static(challenge));
+            }
+        }
+        response
+    }
+}
+
+impl Error {
+    fn class(&self) -> (StatusCode, &'static str) {
+        use StatusCode as Status;
+        match self {
+            Self::NoRoute => (Status::NOT_FOUND, "not-found"),
+            Self::MethodNotAllowed => (Status::METHOD_NOT_ALLOWED, "method-not-allowed"),
+            Self::Unauthenticated | Self::WrongCredentials => {
+                (Status::UNAUTHORIZED, "unauthenticated")
+            }
+            Self::Forbidden(_) => (Status::FORBIDDEN, "forbidden"),
+            Self::ReadOnly => (Status::FORBIDDEN, "read-only"),
+            Self::ForeignOrigin => (Status::FORBIDDEN, "foreign-origin"),
+            Self::UnknownHost(_) => (Status::FORBIDDEN, "unknown-host"),
+            Self::Overloaded(_) => (Status::SERVICE_UNAVAILABLE, "overloaded"),
+            Self::MissingParameter(_) | Self::NoTarget => {
+                (Status::BAD_REQUEST, "missing-parameter")
+            }
+            Self::RepeatedParameter(_) => (Status::BAD_REQUEST, "repeated-parameter"),
+            Self::ConflictingParameters(..) => (Status::BAD_REQUEST, "conflicting-parameters"),
+            Self::UnknownParameter { .. } => (Status::BAD_REQUEST, "unknown-parameter"),
+            Self::InvalidParameter { .. } => (Status::BAD_REQUEST, "invalid-parameter"),
+            Self::InvalidHeader { .. } => (Status::BAD_REQUEST, "invalid-header"),
+            Self::InvalidIri { .. } => (Status::BAD_REQUEST, "invalid-iri"),
+            Self::UpdateByGet => (Status::BAD_REQUEST, "update-by-get"),
+            Self::QueryNotFound(_) => (Status::NOT_FOUND, "query-not-found"),
+            Self::NotAcceptable(_) => (Status::NOT_ACCEPTABLE, "not-acceptable"),
+            Self::UnsupportedType(_) | Self::UnsupportedEncoding => {
+                (Status::UNSUPPORTED_MEDIA_TYPE, "unsupported-media-type")
+            }
+            Self::NotUtf8 => (Status::BAD_REQUEST, "not-utf-8"),
+            Self::TooLong(_) => (Status::PAYLOAD_TOO_LARGE, "request-too-long"),
+            Self::Stalled => (Status::REQUEST_TIMEOUT, "request-stalled"),
+            Self::BrokenBody(_) => (Status::BAD_REQUEST, "broken-body"),
+            Self::Json(_) => (Status::BAD_REQUEST, "invalid-json"),
+            Self::Syntax(error) => (Status::BAD_REQUEST, error.code.as_str()),
+            Self::Unwritable(_) => (Status::NOT_ACCEPTABLE, "not-representable"),
+            Self::Store(error) => (store_status(error), error.code()),
+            Self::Panic => (Status::INTERNAL_SERVER_ERROR, "internal"),
+        }
+    }
+
+    fn position(&self) -> Option<(u64, u64)> {
+        match self {
+            Self::Syntax(error) => Some((error.line, error.column)),
+            Self::Json(error) => Some((error.line() as u64, error.column() as u64)),
+            Self::Store(StoreError::Document(error)) => {
+                error.position().map(|at| (at.line, at.column))
+            }
+            _ => None,
+        }
+    }
+
+    fn hint(&self) -> Option<String> {
+        let hint = match self {
+            Self::NoRoute => {
+                "queries go to /sparql and uploads to /store; /openapi.json lists every route"
+            }
+            Self::UpdateByGet => "POST it as application/sparql-update, or in a form as update=",
+            Self::NoTarget => {
+                "add ?graph=IRI or ?default, or ?all if you mean every graph in the store"
+            }
+            Self::InvalidIri { value, .. } if value.starts_with('<') => {
+                "leave out the angle brackets"
+            }
+            Self::InvalidIri { value, .. } if value.contains(' ') => {
+                "in a URL, + stands for a space; write a plus as %2B"
+            }
+            Self::TooLong(_) => "large amounts of data belong in an upload to /store",
+            Self::UnknownParameter { name, known } => return Some(nearest_parameter(name, known)),
+            Self::Syntax(error) => error.hint.as_deref()?,
+            Self::Store(error) => error.hint()?,
+            _ => return None,
+        };
+        Some(hint.to_owned())
+    }
+
+    fn setting(&self) -> Option<String> {
+        let setting = match self {
+            Self::ReadOnly => "http.read_only",
+            Self::ForeignOrigin => "http.allowed_origins",
+            Self::UnknownHost(_) => "http.allowed_hosts",
+            Self::Overloaded(setting) => setting,
+            Self::TooLong(_) => "http.max_request_bytes",
+            Self::Stalled => "http.stall_timeout_seconds",
+            Self::Syntax(error) if error.code == SyntaxCode::TooDeep => Limit::Nesting.setting(),
+            Self::Store(StoreError::Document(ReadError::Limit { limit, .. })) => limit.setting(),
+            Self::Store(error) => error.setting()?,
+            _ => return None,
+        };
+        Some(setting.to_owned())
+    }
+
+    fn is_temporary(&self) -> bool {
+        match self {
+            Self::Store(error) => error.kind() == ErrorKind::Unavailable,
+            _ => matches!(self, Self::Overloaded(_)),
+        }
+    }
+
+    /// Logs the causes that the client is not shown.
+    pub(crate) fn log(&self) {
+        let (status, code) = self.class();
+        let causes = || {
+            let causes = iter::successors(self.source(), |&cause| cause.source());
+            causes
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(": ")
+        };
+        if status == StatusCode::INTERNAL_SERVER_ERROR || status == StatusCode::INSUFFICIENT_STORAGE
+        {
+            tracing::error!(code, cause = causes(), "{self}");
+        } else if status.is_server_error() && self.source().is_some() {
+            tracing::warn!(code, cause = causes(), "{self}");
+        }
+    }
+}
+
+fn store_status(error: &StoreError) -> StatusCode {
+    match (error, error.kind()) {
+        (StoreError::Document(ReadError::Unsupported(_)), _) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
+        (StoreError::Document(ReadError::Limit { limit, .. }), _) if *limit != Limit::Nesting => {
+            StatusCode::PAYLOAD_TOO_LARGE
+        }
+        (_, ErrorKind::Invalid) => StatusCode::BAD_REQUEST,
+        (_, ErrorKind::Forbidden) => StatusCode::FORBIDDEN,
+        (_, ErrorKind::NotFound) => StatusCode::NOT_FOUND,
+        (_, ErrorKind::Conflict | ErrorKind::Cancelled) => StatusCode::CONFLICT,
+        (_, ErrorKind::PreconditionFailed) => StatusCode::PRECONDITION_FAILED,
+        (_, ErrorKind::Limit) => StatusCode::UNPROCESSABLE_ENTITY,
+        (_, ErrorKind::Timeout | ErrorKind::Unavailable) => StatusCode::SERVICE_UNAVAILABLE,
+        (_, ErrorKind::DiskFull) => StatusCode::INSUFFICIENT_STORAGE,
+        (_, ErrorKind::Remote) => StatusCode::BAD_GATEWAY,
+        (_, ErrorKind::Internal) => StatusCode::INTERNAL_SERVER_ERROR,
+    }
+}
+
+fn nearest_parameter(name: &str, known: &[&str]) -> String {
+    match known
+        .iter()
+        .find(|known| name.len() < 64 && strsim::damerau_levenshtein(name, known) <= 2)
+    {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if known.is_empty() => "it takes none at all".to_owned(),
+        None => format!(
+            "it takes {}; write an & within a value as %26",
+            known.join(", ")
+        ),
+    }
+}

@@ -1,0 +1,97 @@
+//! GET and HEAD of a graph, a set or the dataset.
+
+use axum::body::Body;
+use axum::http::Method;
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use oxrdf::GraphName;
+use quadrille_formats::{Format, QuadWriter, RdfFormat};
+use quadrille_store::{ErrorKind, ExportTarget, Store};
+
+use super::Target;
+use crate::call::Call;
+use crate::conditional::{Conditions, etag};
+use crate::error::Error;
+use crate::negotiation::choose;
+use crate::outgoing::{self, ExportWriter, negotiated};
+
+const DATASET_FORMATS: &[RdfFormat] = &[RdfFormat::NQuads, RdfFormat::TriG, RdfFormat::JsonLd];
+
+pub(crate) async fn get(mut call: Call) -> Result<Response, Error> {
+    let target = Target::of(&call)?;
+    let names_graphs = matches!(target, Target::Dataset);
+    let offers = if names_graphs {
+        DATASET_FORMATS
+    } else {
+        RdfFormat::ALL
+    };
+    let format = choose(&call.headers, &call.parameters, offers)?;
+    let conditions = Conditions::of(&call.headers);
+    let store = call.turn().await?;
+    if let Target::Graph(name) = &target
+        && let Some(response) =
+            answer_from_catalog(&call, &store, name, &conditions, format).await?
+    {
+        return Ok(call.respond(response));
+    }
+    let target = match target {
+        Target::Dataset => ExportTarget::Dataset,
+        Target::Graph(GraphName::NamedNode(iri)) => ExportTarget::Iri(iri),
+        Target::Graph(_) => ExportTarget::DefaultGraph,
+    };
+    let export = store
+        .export(&call.caller, &target, call.position()?)
+        .await?;
+    call.stages.finish("execute");
+    call.warnings = export.warnings;
+    let version = export.graph.map(|graph| graph.version);
+    if let Some(response) = conditions.not_modified(version)? {
+        return Ok(call.respond(response));
+    }
+    let mut headers = negotiated(format);
+    headers.extend(version.into_iter().flat_map(etag));
+    let mut out = Vec::new();
+    let writer = QuadWriter::new(format, &export.prefixes, &mut out);
+    outgoing::send(
+        call,
+        headers,
+        export.quads,
+        ExportWriter {
+            writer,
+            names_graphs,
+        },
+        out,
+    )
+    .await
+}
+
+/// Answers a HEAD, or a GET whose condition fails, without reading the graph's triples.
+async fn answer_from_catalog(
+    call: &Call,
+    store: &Store,
+    name: &GraphName,
+    conditions: &Conditions,
+    format: RdfFormat,
+) -> Result<Option<Response>, Error> {
+    let is_head = call.method == Method::HEAD;
+    if !is_head && conditions.are_absent() {
+        return Ok(None);
+    }
+    let version = match store
+        .graph(&call.caller, name.as_ref(), call.position()?)
+        .await
+    {
+        Ok(graph) => graph.version,
+        // It may be a set.
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        Err(error) => return Err(error.into()),
+    };
+    let head = || {
+        // An empty body would claim a length of 0.
+        let unmeasured = Body::from_stream(futures::stream::empty::<Result<Bytes, Error>>());
+        (negotiated(format), etag(version), unmeasured).into_response()
+    };
+    Ok(conditions
+        .not_modified(Some(version))?
+        .or_else(|| is_head.then(head)))
+}

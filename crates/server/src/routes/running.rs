@@ -1,0 +1,66 @@
+//! `/sparql/status`: listing and cancelling queries, in the words of Neptune, which notebooks speak.
+//!
+//! It takes no place in the queue, since a full queue is when it is needed.
+
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::{HeaderMap, Method, Uri};
+use axum::{Extension, Json};
+use quadrille_store::RunningQuery;
+use serde_json::{Value, json};
+
+use crate::error::Error;
+use crate::limits::Limits;
+use crate::origin::Page;
+use crate::parameters::Parameters;
+use crate::{App, incoming};
+
+pub(super) async fn list_or_cancel(
+    State(app): State<Arc<App>>,
+    Extension(page): Extension<Page>,
+    (method, uri, headers): (Method, Uri, HeaderMap),
+    body: Body,
+) -> Result<Json<Value>, Error> {
+    let caller = app.server.access.authenticate(&headers).await?;
+    let mut parameters = Parameters::of(&uri)?;
+    let limits = Limits {
+        request_bytes: 4096,
+        ..app.server.limits
+    };
+    parameters.add_encoded(&incoming::whole(limits, &headers, body).await?)?;
+
+    let running = app.store.running_queries(&caller);
+    let cancels = parameters.flag("cancelQuery")?;
+    let Some(id) = parameters.one("queryId")? else {
+        if cancels {
+            return Err(Error::MissingParameter("queryId"));
+        }
+        let queries: Vec<_> = running.iter().map(describe).collect();
+        return Ok(Json(
+            json!({ "runningQueryCount": queries.len(), "queries": queries }),
+        ));
+    };
+    let query = running.iter().find(|query| query.id.to_string() == id);
+    let query = query.ok_or_else(|| Error::QueryNotFound(id.to_owned()))?;
+    if !cancels {
+        return Ok(Json(describe(query)));
+    }
+    if method != Method::POST {
+        return Err(Error::invalid_parameter("cancelQuery", "sent by POST"));
+    }
+    page.require_trust()?;
+    Ok(Json(
+        json!({ "queryId": id, "cancelled": app.store.cancel_query(&caller, query.id) }),
+    ))
+}
+
+fn describe(query: &RunningQuery) -> Value {
+    json!({
+        "queryId": query.id.to_string(),
+        "queryString": query.text,
+        "user": query.caller.as_deref(),
+        "queryEvalStats": { "elapsed": query.elapsed.as_millis() as u64 },
+    })
+}

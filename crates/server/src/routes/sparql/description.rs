@@ -1,0 +1,80 @@
+//! The service description. It lists no graphs, as there may be millions: `/graphs` pages them.
+
+use axum::response::Response;
+use oxrdf::vocab::rdf;
+use oxrdf::{BlankNode, GraphNameRef, NamedNode, QuadRef, Term};
+use quadrille_formats::{Format, QuadWriter, RdfFormat};
+
+use crate::call::Call;
+use crate::error::Error;
+use crate::negotiation::choose;
+use crate::outgoing::negotiated;
+
+const SD: &str = "http://www.w3.org/ns/sparql-service-description#";
+const FORMATS: &str = "http://www.w3.org/ns/formats/";
+
+const RDF_FORMATS: [&str; 6] = [
+    "Turtle",
+    "N-Triples",
+    "N-Quads",
+    "TriG",
+    "RDF_XML",
+    "JSON-LD",
+];
+const RESULTS_FORMATS: [&str; 4] = [
+    "SPARQL_Results_JSON",
+    "SPARQL_Results_XML",
+    "SPARQL_Results_CSV",
+    "SPARQL_Results_TSV",
+];
+
+pub(super) fn describe(call: &Call) -> Result<Response, Error> {
+    let format = choose(&call.headers, &call.parameters, RdfFormat::ALL)?;
+    let prefixes = [("sd".into(), SD.into()), ("formats".into(), FORMATS.into())];
+    let mut out = Vec::new();
+    let mut writer = QuadWriter::new(format, &prefixes, &mut out);
+    let service = BlankNode::new_unchecked("service");
+    for (predicate, object) in properties(call)? {
+        writer.write(
+            QuadRef::new(&service, &predicate, &object, GraphNameRef::DefaultGraph),
+            &mut out,
+        )?;
+    }
+    writer.finish(&mut out);
+    Ok(call.respond((negotiated(format), out)))
+}
+
+fn properties(call: &Call) -> Result<Vec<(NamedNode, Term)>, Error> {
+    let iri = |namespace: &str, name: &str| NamedNode::new_unchecked(format!("{namespace}{name}"));
+    let mut properties = vec![(rdf::TYPE.into_owned(), iri(SD, "Service").into())];
+    let mut add = |property, namespace: &str, names: &[&str]| {
+        properties.extend(
+            names
+                .iter()
+                .map(|name| (iri(SD, property), iri(namespace, name).into())),
+        );
+    };
+    add("endpoint", &call.base_url()?, &[&call.uri.path()[1..]]);
+    add("supportedLanguage", SD, &["SPARQL10Query", "SPARQL11Query"]);
+    if !call.app.server.read_only {
+        add("supportedLanguage", SD, &["SPARQL11Update"]);
+    }
+    add("feature", SD, &["EmptyGraphs"]);
+    if unites_graphs(call)? {
+        add("feature", SD, &["UnionDefaultGraph"]);
+    }
+    add("resultFormat", FORMATS, &RESULTS_FORMATS);
+    add("resultFormat", FORMATS, &RDF_FORMATS);
+    add("inputFormat", FORMATS, &RDF_FORMATS);
+    add(
+        "defaultEntailmentRegime",
+        "http://www.w3.org/ns/entailment/",
+        &["Simple"],
+    );
+    Ok(properties)
+}
+
+fn unites_graphs(call: &Call) -> Result<bool, Error> {
+    let asked = call.parameters.switch("union-default-graph")?;
+    Ok(asked.unwrap_or(call.app.store.settings().union_default_graph))
+}

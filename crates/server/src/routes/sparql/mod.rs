@@ -1,0 +1,137 @@
+//! The SPARQL Protocol: which operation a request holds.
+
+mod description;
+mod explain;
+mod query;
+mod text;
+mod update;
+
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::http::Method;
+use axum::response::Response;
+use quadrille_store::QueryOptions;
+use quadrille_syntax::GraphSource;
+
+use crate::call::Call;
+use crate::error::Error;
+use crate::incoming;
+use crate::limits::positive_seconds;
+
+/// Parameters that people keep in an endpoint's URL, and which are no sign of a forgotten query.
+const ENDPOINT_OPTIONS: &[&str] = &["format", "timeout", "union-default-graph", "warnings"];
+
+const BODY_TYPES: &str = "application/sparql-query, application/sparql-update or \
+    application/x-www-form-urlencoded, in UTF-8";
+
+/// `/sparql` and `/query`.
+pub(super) async fn endpoint(call: Call, body: Body) -> Result<Response, Error> {
+    dispatch(call, body, "query").await
+}
+
+/// `/update`, which also takes the updates that some clients label as queries.
+pub(super) async fn update_endpoint(call: Call, body: Body) -> Result<Response, Error> {
+    dispatch(call, body, "update").await
+}
+
+async fn dispatch(
+    mut call: Call,
+    body: Body,
+    usual_operation: &'static str,
+) -> Result<Response, Error> {
+    if call.method == Method::POST {
+        read_body(&mut call, body, usual_operation).await?;
+    }
+    match (
+        call.parameters.one("query")?,
+        call.parameters.one("update")?,
+    ) {
+        (Some(_), Some(_)) => Err(Error::ConflictingParameters("query", "update")),
+        (Some(text), None) => {
+            let text = text.into();
+            query::run(call, text).await
+        }
+        (None, Some(_)) if call.method != Method::POST => Err(Error::UpdateByGet),
+        (None, Some(text)) => {
+            let text = text.into();
+            update::run(call, text).await
+        }
+        (None, None)
+            if call.method != Method::POST && call.parameters.only(ENDPOINT_OPTIONS).is_ok() =>
+        {
+            description::describe(&call)
+        }
+        (None, None) => Err(Error::MissingParameter(usual_operation)),
+    }
+}
+
+/// Adds what a POST's body holds to the parameters.
+async fn read_body(call: &mut Call, body: Body, usual_operation: &str) -> Result<(), Error> {
+    let is_utf8 = |media_type: &mime::Mime| {
+        let charset = media_type.get_param(mime::CHARSET);
+        charset.is_none_or(|charset| charset == mime::UTF_8 || charset == "utf8")
+    };
+    let media_type = incoming::content_type(&call.headers).filter(is_utf8);
+    let operation = match media_type.as_ref().map(mime::Mime::essence_str) {
+        Some("application/sparql-query") => Some(usual_operation),
+        Some("application/sparql-update") => Some("update"),
+        Some("application/x-www-form-urlencoded") => None,
+        _ => return Err(Error::UnsupportedType(BODY_TYPES)),
+    };
+    let bytes = incoming::whole(call.app.server.limits, &call.headers, body).await?;
+    match operation {
+        Some(name) => call
+            .parameters
+            .add(name, String::from_utf8(bytes).map_err(|_| Error::NotUtf8)?),
+        None => call.parameters.add_encoded(&bytes)?,
+    }
+    Ok(())
+}
+
+fn options<'a>(call: &Call, text: &'a str) -> Result<QueryOptions<'a>, Error> {
+    Ok(QueryOptions {
+        text,
+        timeout: timeout(call)?,
+        union_default_graph: call.parameters.switch("union-default-graph")?,
+        warnings_are_errors: call.warnings_are_errors()?,
+        position: call.position()?,
+    })
+}
+
+/// An empty value and 0, which forms and other stores' clients send, leave the server's limit.
+fn timeout(call: &Call) -> Result<Option<Duration>, Error> {
+    let Some(value) = call
+        .parameters
+        .one("timeout")?
+        .filter(|value| !matches!(*value, "" | "0"))
+    else {
+        return Ok(None);
+    };
+    let timeout = value.parse().ok().and_then(positive_seconds);
+    timeout
+        .map(Some)
+        .ok_or(Error::invalid_parameter("timeout", "a number of seconds"))
+}
+
+/// The dataset that the protocol's parameters give.
+struct ProtocolDataset {
+    default: Vec<GraphSource>,
+    named: Vec<GraphSource>,
+}
+
+impl ProtocolDataset {
+    fn of(call: &Call, [default, named]: [&'static str; 2]) -> Result<Option<Self>, Error> {
+        let sources = |name| {
+            Ok::<Vec<_>, Error>(
+                call.parameters
+                    .iris(name)?
+                    .into_iter()
+                    .map(GraphSource::Iri)
+                    .collect(),
+            )
+        };
+        let (default, named) = (sources(default)?, sources(named)?);
+        Ok((!default.is_empty() || !named.is_empty()).then_some(Self { default, named }))
+    }
+}

@@ -1,0 +1,148 @@
+//! What an operator can configure about the HTTP interface.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::net::{Ipv4Addr, SocketAddr};
+
+use serde::{Deserialize, Serialize};
+
+/// The `[http]` table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct HttpSettings {
+    pub bind: SocketAddr,
+    /// Resolves relative IRIs and names `/store/PATH` graphs. Without it, the request's origin does.
+    pub base_url: Option<String>,
+    /// Refuse every write.
+    pub read_only: bool,
+    /// Let anyone who can reach a non-loopback address read and write, although no users are configured.
+    pub open: bool,
+    /// Origins whose pages may call this server. `"*"` lets any page read, without credentials.
+    pub allowed_origins: Vec<String>,
+    /// Host names that a loopback server answers to, besides `localhost` and that of `base_url`.
+    pub allowed_hosts: Vec<String>,
+    /// The longest query, update or JSON body.
+    pub max_request_bytes: u64,
+    /// Requests that work in the database at once.
+    pub max_active_requests: usize,
+    /// Requests that wait for their turn. Any more get 503.
+    pub max_queued_requests: usize,
+    /// How long a request waits for its turn before it gets 503.
+    pub queue_timeout_seconds: f64,
+    /// How long a client may take to send a request's headers, or leave a connection idle.
+    pub header_timeout_seconds: f64,
+    /// How long a client may go without sending or reading a byte of a body.
+    pub stall_timeout_seconds: f64,
+    /// How long requests in flight get to finish at shutdown.
+    pub shutdown_timeout_seconds: f64,
+    /// Queries and updates that take longer are logged with their text.
+    pub slow_query_seconds: f64,
+}
+
+impl Default for HttpSettings {
+    fn default() -> Self {
+        Self {
+            bind: (Ipv4Addr::LOCALHOST, 7878).into(),
+            base_url: None,
+            read_only: false,
+            open: false,
+            allowed_origins: Vec::new(),
+            allowed_hosts: Vec::new(),
+            max_request_bytes: 16 << 20,
+            max_active_requests: 32,
+            max_queued_requests: 256,
+            queue_timeout_seconds: 30.0,
+            header_timeout_seconds: 30.0,
+            stall_timeout_seconds: 60.0,
+            shutdown_timeout_seconds: 60.0,
+            slow_query_seconds: 5.0,
+        }
+    }
+}
+
+/// The `[access]` table. While it is empty, every caller may do everything.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct AccessSettings {
+    /// The rights of callers without credentials. Every user has them too.
+    pub anonymous: Grant,
+    /// Users by name.
+    pub users: BTreeMap<String, User>,
+}
+
+/// Each entry of `read` and `write` is a graph's IRI or a set IRI.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Grant {
+    pub read: Vec<String>,
+    /// Writable graphs are readable too.
+    pub write: Vec<String>,
+    /// Every graph, and groups, running queries, plans and metrics.
+    pub admin: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct User {
+    /// For Basic authentication: what [`crate::hash_password`] returns.
+    pub password_hash: Option<Secret>,
+    /// For Bearer authentication.
+    pub tokens: Vec<Secret>,
+    pub read: Vec<String>,
+    pub write: Vec<String>,
+    pub admin: bool,
+}
+
+/// The `[remote]` table: which other hosts LOAD, SERVICE and JSON-LD contexts may reach.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RemoteSettings {
+    /// `host`, `host:port`, `*.domain` or `*`. Without a port, only the scheme's usual one is allowed.
+    pub allowed_hosts: Vec<String>,
+    /// IRIs, and the URLs to contact in their place. These URLs need no entry in `allowed_hosts`.
+    pub endpoints: BTreeMap<String, Secret>,
+    /// The proxy to go through. `HTTP_PROXY` and its kin are ignored.
+    pub proxy: Option<Secret>,
+    pub max_response_bytes: u64,
+    pub timeout_seconds: f64,
+}
+
+impl Default for RemoteSettings {
+    fn default() -> Self {
+        Self {
+            allowed_hosts: Vec::new(),
+            endpoints: BTreeMap::new(),
+            proxy: None,
+            max_response_bytes: 256 << 20,
+            timeout_seconds: 60.0,
+        }
+    }
+}
+
+/// Text that is, or may hold, a credential. `Debug` does not show it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Secret(pub(crate) String);
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("<secret>")
+    }
+}
+
+/// A setting whose value cannot work.
+#[derive(Debug, thiserror::Error)]
+#[error("{setting}: {reason}")]
+pub struct SettingError {
+    setting: String,
+    reason: String,
+}
+
+impl SettingError {
+    pub(crate) fn new(setting: impl Into<String>, reason: impl ToString) -> Self {
+        Self {
+            setting: setting.into(),
+            reason: reason.to_string(),
+        }
+    }
+}
