@@ -45,3 +45,34 @@ impl SyntaxCode {
         }
     }
 }
+
+pub(crate) type Result<T> = std::result::Result<T, SyntaxError>;
+
+impl SyntaxError {
+    pub(crate) fn with_code(self, code: SyntaxCode) -> Self {
+        Self { code, ..self }
+    }
+
+    pub(crate) fn with_hint(self, hint: impl Into<String>) -> Self {
+        let hint = Some(hint.into());
+        Self { hint, ..self }
+    }
+}
+
+/// The name that `word` is probably a misspelling of.
+pub(crate) fn nearest<'n>(word: &str, names: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+    if !(3..40).contains(&word.len()) {
+        return None;
+    }
+    let word = word.to_ascii_lowercase();
+    names
+        .map(|name| {
+            (
+                strsim::osa_distance(&word, &name.to_ascii_lowercase()),
+                name,
+            )
+        })
+        .filter(|(distance, _)| *distance <= (word.len() / 3).min(2))
+        .min()
+        .map(|(_, name)| name)
+}

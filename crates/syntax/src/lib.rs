@@ -1,13 +1,30 @@
 //! SPARQL request text to Quadrille's algebra.
+//!
+//! | module | does |
+//! |---|---|
+//! | `tokens` | splits the text, balances its brackets, and places errors |
+//! | `request` | reads the prologue, the query form or operations, and the dataset clauses |
+//! | `skeleton` | has spargebra parse each pattern and template, with placeholders for its terms |
+//! | `lower` | turns the result into [`algebra`], with the terms that `terms` reads from the tokens |
 
 pub mod algebra;
 mod dataset;
 mod error;
+mod extensions;
+mod functions;
+mod lower;
+mod request;
+mod skeleton;
+mod terms;
+mod tokens;
 mod update;
 
 pub use dataset::{DatasetDescription, GraphSource};
 pub use error::{SyntaxCode, SyntaxError};
 pub use update::{GraphTarget, Operation, Transfer, Update};
+
+use request::Request;
+use tokens::Tokens;
 
 pub const DEFAULT_NESTING: usize = 256;
 
@@ -26,12 +43,12 @@ pub struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    pub fn query(self, _text: &str) -> Result<ParsedQuery, SyntaxError> {
-        todo!()
+    pub fn query(self, text: &str) -> Result<ParsedQuery, SyntaxError> {
+        Request::new(&Tokens::new(text, self.nesting)?, self.base)?.query()
     }
 
-    pub fn update(self, _text: &str) -> Result<Update, SyntaxError> {
-        todo!()
+    pub fn update(self, text: &str) -> Result<Update, SyntaxError> {
+        Request::new(&Tokens::new(text, self.nesting)?, self.base)?.update()
     }
 }
 
@@ -45,4 +62,9 @@ pub fn parse_query(text: &str, base: Option<&str>) -> Result<ParsedQuery, Syntax
 pub fn parse_update(text: &str, base: Option<&str>) -> Result<Update, SyntaxError> {
     let nesting = DEFAULT_NESTING;
     Parser { base, nesting }.update(text)
+}
+
+/// Runs one level of a recursion, on a new stack if the thread's own is nearly used up.
+fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 2 << 20, level)
 }

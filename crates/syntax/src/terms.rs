@@ -1,0 +1,246 @@
+//! Tokens to RDF terms, under the BASE and PREFIX declarations in force.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use oxiri::Iri;
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, Term};
+
+use crate::error::Result;
+use crate::tokens::{Cursor, Kind, Tokens};
+use crate::{SyntaxCode, SyntaxError, extensions};
+
+const PREDECLARED: [(&str, &str); 6] = [
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("xsd", crate::functions::XSD),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("bd", "http://www.bigdata.com/rdf#"),
+    ("hint", extensions::BLAZEGRAPH_HINTS),
+];
+
+/// Prefixes, `;` and `,` let a short text stand for terms of any total size.
+const MAX_BYTES: usize = 384 << 20;
+const BYTES_PER_TERM: usize = 64;
+
+pub(crate) struct Terms<'t> {
+    pub(crate) tokens: &'t Tokens<'t>,
+    base: Option<Iri<String>>,
+    prefixes: HashMap<&'t str, String>,
+    bytes: usize,
+}
+
+impl<'t> Terms<'t> {
+    pub(crate) fn new(tokens: &'t Tokens<'t>, base: Option<&str>) -> Result<Self> {
+        let base = base.map(|base| Iri::parse(base.to_owned())).transpose();
+        Ok(Self {
+            tokens,
+            base: base.map_err(|e| tokens.error(0, format!("the base IRI is invalid: {e}")))?,
+            prefixes: HashMap::new(),
+            bytes: 0,
+        })
+    }
+
+    pub(crate) fn read_prologue(&mut self, cursor: &mut Cursor<'t>) -> Result<()> {
+        loop {
+            if cursor.eat("BASE") {
+                self.base = Some(self.read_full_iri(cursor)?);
+            } else if cursor.eat("PREFIX") {
+                let (Kind::PrefixedName, Some((prefix, ""))) =
+                    (cursor.kind(), cursor.text().split_once(':'))
+                else {
+                    return Err(cursor.expected("a prefix that ends in `:`"));
+                };
+                cursor.advance();
+                let namespace = self.read_full_iri(cursor)?;
+                self.prefixes.insert(prefix, namespace.into_inner());
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn read_full_iri(&mut self, cursor: &mut Cursor<'t>) -> Result<Iri<String>> {
+        match cursor.kind() {
+            Kind::Iri => self.resolve(cursor.advance()),
+            _ => Err(cursor.expected("an IRI between `<` and `>`")),
+        }
+    }
+
+    pub(crate) fn read_iri(&mut self, cursor: &mut Cursor<'t>) -> Result<NamedNode> {
+        if !cursor.is_iri() {
+            return Err(cursor.expected("an IRI"));
+        }
+        self.iri(cursor.advance())
+    }
+
+    pub(crate) fn base(&mut self, at: usize) -> Result<Option<String>> {
+        self.count(at, self.base.as_ref().map_or(0, |base| base.len()))?;
+        Ok(self.base.clone().map(Iri::into_inner))
+    }
+
+    /// The IRI or literal that starts at this token.
+    pub(crate) fn constant(&mut self, at: usize) -> Result<Term> {
+        let text = self.tokens.text(at);
+        let datatype = match self.tokens.kind(at) {
+            Kind::Iri | Kind::PrefixedName => return Ok(self.iri(at)?.into()),
+            Kind::String => return Ok(self.string_literal(at)?.into()),
+            Kind::Integer => xsd::INTEGER,
+            Kind::Decimal => xsd::DECIMAL,
+            Kind::Double => xsd::DOUBLE,
+            _ => {
+                self.count(at, 0)?;
+                return Ok(Literal::from(self.tokens.is(at, "true")).into());
+            }
+        };
+        self.count(at, text.len())?;
+        Ok(Literal::new_typed_literal(text, datatype).into())
+    }
+
+    pub(crate) fn iri(&mut self, at: usize) -> Result<NamedNode> {
+        match self.tokens.kind(at) {
+            Kind::Iri => self.resolve(at),
+            _ => self.expand(at),
+        }
+        .map(NamedNode::from)
+    }
+
+    fn resolve(&mut self, at: usize) -> Result<Iri<String>> {
+        let text = self.tokens.text(at);
+        self.count(at, text.len() + self.base.as_ref().map_or(0, |b| b.len()))?;
+        let reference = self.unescape(at, &text[1..text.len() - 1], |_| None)?;
+        match &self.base {
+            Some(base) => base.resolve(&reference),
+            None => Iri::parse(reference.into_owned()),
+        }
+        .map_err(|cause| {
+            let error = self.invalid(at, "IRI", cause);
+            match self.base {
+                None if !text.contains(':') => error.with_hint("A relative IRI needs a BASE."),
+                _ => error,
+            }
+        })
+    }
+
+    fn expand(&mut self, at: usize) -> Result<Iri<String>> {
+        let (prefix, local) = self.tokens.text(at).split_once(':').unwrap_or_default();
+        let predeclared = || PREDECLARED.iter().find(|(name, _)| *name == prefix);
+        let namespace = (self.prefixes.get(prefix).map(String::as_str))
+            .or_else(|| Some(predeclared()?.1))
+            .ok_or_else(|| self.undeclared(at, prefix, local))?;
+        let mut iri = String::with_capacity(namespace.len() + local.len());
+        iri.push_str(namespace);
+        iri.extend(local.split('\\'));
+        self.count(at, iri.len())?;
+        Iri::parse(iri).map_err(|cause| self.invalid(at, "IRI", cause))
+    }
+
+    fn undeclared(&self, at: usize, prefix: &str, local: &str) -> SyntaxError {
+        extensions::refuse_prefixed_name(self.tokens, at, prefix, local).unwrap_or_else(|| {
+            let shown: String = prefix.chars().take(60).collect();
+            let detail = format!("the prefix `{shown}:` is not declared");
+            SyntaxError {
+                code: SyntaxCode::UndeclaredPrefix,
+                hint: Some(format!("Add `PREFIX {shown}: <…>` at the start.")),
+                undeclared_prefix: Some(prefix.to_owned()),
+                ..self.tokens.error(at, detail)
+            }
+        })
+    }
+
+    fn string_literal(&mut self, at: usize) -> Result<Literal> {
+        let value = self.string(at)?;
+        let suffix = self.tokens.text(at + 1);
+        if self.tokens.kind(at + 1) == Kind::LanguageTag {
+            self.count(at, suffix.len())?;
+            Literal::new_language_tagged_literal(value, &suffix[1..])
+                .map_err(|cause| self.invalid(at + 1, "language tag", cause))
+        } else if suffix == "^^" {
+            Ok(Literal::new_typed_literal(value, self.iri(at + 2)?))
+        } else {
+            Ok(Literal::new_simple_literal(value))
+        }
+    }
+
+    pub(crate) fn string(&mut self, at: usize) -> Result<String> {
+        let text = self.tokens.text(at);
+        self.count(at, text.len())?;
+        let long = text.starts_with("\"\"\"") || text.starts_with("'''");
+        let quotes = if long { 3 } else { 1 };
+        let content = &text[quotes..text.len() - quotes];
+        Ok(self.unescape(at, content, string_escape)?.into_owned())
+    }
+
+    fn unescape(
+        &self,
+        at: usize,
+        mut rest: &'t str,
+        short_escape: fn(u8) -> Option<char>,
+    ) -> Result<Cow<'t, str>> {
+        let mut text = String::new();
+        while let Some(backslash) = rest.find('\\') {
+            text.push_str(&rest[..backslash]);
+            rest = &rest[backslash..];
+            let short = || Some((short_escape(*rest.as_bytes().get(1)?)?, 2));
+            let Some((character, length)) = code_point_escape(rest).or_else(short) else {
+                let escape: String = rest.chars().take(2).filter(|c| *c >= ' ').collect();
+                let token = self.tokens.quoted(at);
+                let detail = format!("{token} holds an invalid `{escape}` escape");
+                let hint = r"A backslash itself is written `\\`, also in a regular expression.";
+                return Err(self.tokens.error(at, detail).with_hint(hint));
+            };
+            text.push(character);
+            rest = &rest[length..];
+        }
+        Ok(match text.is_empty() {
+            true => rest.into(),
+            false => (text + rest).into(),
+        })
+    }
+
+    fn invalid(&self, at: usize, what: &str, cause: impl ToString) -> SyntaxError {
+        let token = self.tokens.quoted(at);
+        let cause = cause.to_string().replace(char::is_control, "\u{FFFD}");
+        let detail = format!("{token} is not a valid {what}: {cause}");
+        self.tokens.error(at, detail)
+    }
+
+    /// Accounts for one more use of a term or name of this length.
+    pub(crate) fn count(&mut self, at: usize, length: usize) -> Result<()> {
+        self.bytes += length + BYTES_PER_TERM;
+        if self.bytes <= MAX_BYTES {
+            return Ok(());
+        }
+        let megabytes = MAX_BYTES >> 20;
+        let detail = format!("written out in full, the terms take more than {megabytes} MiB");
+        let error = self.tokens.error(at, detail);
+        Err(error
+            .with_code(SyntaxCode::TooComplex)
+            .with_hint("Split the request, or upload the data to /store."))
+    }
+}
+
+fn string_escape(letter: u8) -> Option<char> {
+    match letter {
+        b't' => Some('\t'),
+        b'b' => Some('\u{8}'),
+        b'n' => Some('\n'),
+        b'r' => Some('\r'),
+        b'f' => Some('\u{C}'),
+        b'"' | b'\'' | b'\\' => Some(letter.into()),
+        _ => None,
+    }
+}
+
+/// The character of the `\u` or `\U` escape that the text starts with, and the escape's length.
+pub(crate) fn code_point_escape(text: &str) -> Option<(char, usize)> {
+    let length = match text.as_bytes() {
+        [b'\\', b'u', ..] => 6,
+        [b'\\', b'U', ..] => 10,
+        _ => return None,
+    };
+    let mut digits = text.get(2..length)?.chars();
+    let code = digits.try_fold(0, |code, digit| Some(code << 4 | digit.to_digit(16)?))?;
+    Some((char::from_u32(code)?, length))
+}
