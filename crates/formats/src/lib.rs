@@ -13,3 +13,12 @@ pub use read::{
     Results, Skipped, Solutions, Summary, SyntaxError, read_results,
 };
 pub use write::{QuadWriter, SolutionWriter, WriteError, write_boolean};
+
+/// The term that names a graph; none for the default graph.
+fn graph_term(name: oxrdf::GraphNameRef<'_>) -> Option<oxrdf::TermRef<'_>> {
+    match name {
+        oxrdf::GraphNameRef::NamedNode(iri) => Some(iri.into()),
+        oxrdf::GraphNameRef::BlankNode(node) => Some(node.into()),
+        oxrdf::GraphNameRef::DefaultGraph => None,
+    }
+}

@@ -47,6 +47,13 @@ impl ReadError {
         }
     }
 
+    pub(super) fn invalid_base(iri: &str, reason: impl fmt::Display) -> Self {
+        Self::InvalidBase {
+            iri: iri.into(),
+            reason: reason.to_string(),
+        }
+    }
+
     pub(super) fn unknown_format(cause: &str) -> Self {
         let types: Vec<_> = RdfFormat::ALL.iter().map(|it| it.media_type()).collect();
         Self::Unsupported(format!("{cause}; the formats are {}", types.join(", ")))
@@ -73,6 +80,49 @@ pub struct SyntaxError {
     pub message: String,
 }
 
+impl SyntaxError {
+    /// Parsers quote the token at fault, which may be megabytes long.
+    const MAX_MESSAGE: usize = 400;
+
+    pub(super) fn new(position: Position, message: impl Into<String>) -> Self {
+        let mut message = message.into();
+        if message.len() > Self::MAX_MESSAGE {
+            let start = message.floor_char_boundary(Self::MAX_MESSAGE / 2);
+            let end = message.floor_char_boundary(message.len() - Self::MAX_MESSAGE / 2);
+            message.replace_range(start..end, "…");
+        }
+        if message.contains(char::is_control) {
+            let shown = |c: char| match c.is_control() {
+                true => c.escape_debug().to_string(),
+                false => c.to_string(),
+            };
+            message = message.chars().map(shown).collect();
+        }
+        Self { position, message }
+    }
+
+    /// From a parser that began after `lines_before` lines.
+    pub(super) fn from_oxttl(error: &oxttl::TurtleSyntaxError, lines_before: u64) -> Self {
+        let start = error.location().start;
+        let position = Position {
+            line: lines_before + start.line + 1,
+            column: start.column + 1,
+        };
+        let advice = match error.message() {
+            text if text.contains("UTF-8") => "; save the file as UTF-8",
+            text if text.starts_with("No scheme found") => "; a relative IRI needs a base IRI",
+            _ => "",
+        };
+        Self::new(position, format!("{}{advice}", error.message()))
+    }
+
+    /// For an error at the very end, which not even a lenient read passes over.
+    pub(super) fn cut_short(mut self) -> Self {
+        self.message += " (the document ends in the middle of a statement)";
+        self
+    }
+}
+
 /// Both count from 1, and columns are characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
@@ -83,5 +133,43 @@ pub struct Position {
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+impl Default for Position {
+    fn default() -> Self {
+        Self { line: 1, column: 1 }
+    }
+}
+
+/// The position after the UTF-8 text that it has been shown.
+#[derive(Default)]
+pub(super) struct LineCounter {
+    position: Position,
+    last_byte: u8,
+}
+
+impl LineCounter {
+    pub(super) fn advance(&mut self, text: &[u8]) {
+        for &byte in text {
+            match byte {
+                b'\n' if self.last_byte == b'\r' => {}
+                b'\n' | b'\r' => {
+                    self.position.line += 1;
+                    self.position.column = 1;
+                }
+                0x80..=0xbf => {}
+                _ => self.position.column += 1,
+            }
+            self.last_byte = byte;
+        }
+    }
+
+    pub(super) fn position(&self) -> Position {
+        self.position
+    }
+
+    pub(super) fn follows(&self, byte: u8) -> bool {
+        self.last_byte == byte
     }
 }

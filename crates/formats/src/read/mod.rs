@@ -1,33 +1,68 @@
-//! From bytes to quads.
-#![allow(unused)]
+//! From bytes to quads: decompress, decode, detect the format, parse.
 
+mod charset;
+mod compression;
+mod detect;
 mod error;
+mod json_ld;
+mod lines;
 mod options;
+mod plain_line;
+mod results;
+mod sink;
+mod source;
+mod turtle;
+mod xml;
 
 use std::io::Read;
 
 pub use error::{Position, ReadError, SyntaxError};
+pub use lines::{Chunk, Chunks};
 pub use options::{ContextLoader, Limit, Limits, ReadOptions};
-use oxrdf::{QuadRef, Term, Variable};
+use oxiri::Iri;
+use oxrdf::QuadRef;
+pub use results::{Results, Solutions, read_results};
+use sink::Sink;
+pub use sink::{Skipped, Summary};
 
+use self::detect::Detected;
+use self::source::Source;
 use crate::RdfFormat;
 
 /// A source whose compression, character set and format have been worked out.
-pub struct Document<'a>(Box<dyn Read + Send + 'a>);
+pub struct Document<'a> {
+    text: Source<'a>,
+    detected: Detected,
+    is_empty: bool,
+    options: ReadOptions,
+}
 
 impl<'a> Document<'a> {
     /// Blocks until the first kilobytes have come.
     pub fn open(source: impl Read + Send + 'a, options: ReadOptions) -> Result<Self, ReadError> {
-        todo!()
+        if let Some(iri) = &options.base_iri {
+            Iri::parse(iri.as_str()).map_err(|error| ReadError::invalid_base(iri, error))?;
+        }
+        let mut bytes = compression::decompress(source, &options)?;
+        let is_empty = bytes.peek(1)?.is_empty();
+        let mut text = charset::decode(bytes, options.media_type.as_deref())?;
+        let detected = detect::detect(text.peek(detect::HEAD_SIZE)?, &options)?;
+        Ok(Self {
+            text,
+            detected,
+            is_empty,
+            options,
+        })
     }
 
+    /// A format that was guessed from the first kilobytes may say triples, and quads still follow.
     pub fn format(&self) -> RdfFormat {
-        todo!()
+        self.detected.format
     }
 
     /// Whether it has no bytes at all, after decompression.
     pub fn is_empty(&self) -> bool {
-        todo!()
+        self.is_empty
     }
 
     /// Passes each quad to `each`, and stops at the first error of either.
@@ -37,89 +72,31 @@ impl<'a> Document<'a> {
         self,
         each: impl FnMut(QuadRef<'_>) -> Result<(), E>,
     ) -> Result<Summary, E> {
-        todo!()
+        let (limits, lenient) = (self.options.limits, self.options.lenient);
+        Sink::run(limits, lenient, each, |sink| self.parse(sink))
     }
 
     /// Splits N-Triples or N-Quads for several threads. Other formats come back as they were.
     pub fn into_chunks(self) -> Result<Chunks<'a>, Box<Self>> {
-        todo!()
+        match self.detected.grammar {
+            RdfFormat::NTriples | RdfFormat::NQuads => {
+                Ok(Chunks::new(self.text, self.detected, &self.options))
+            }
+            _ => Err(Box::new(self)),
+        }
     }
-}
 
-/// What is known once a document or a chunk has been read.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Summary {
-    pub quads: u64,
-    /// Each declared name, without its colon, and its IRI.
-    pub prefixes: Vec<(String, String)>,
-    pub skipped: Skipped,
-}
-
-/// The statements that a lenient read left out.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Skipped {
-    pub count: u64,
-    /// The first ten.
-    pub first: Vec<SyntaxError>,
-}
-
-impl Summary {
-    /// Adds another chunk's, in any order.
-    pub fn merge(&mut self, other: Self) {
-        todo!()
+    fn parse(self, sink: &mut Sink<'_>) -> Result<(), ReadError> {
+        let (text, detected, options) = (self.text, self.detected, &self.options);
+        let outcome = match detected.grammar {
+            _ if self.is_empty => Ok(()),
+            RdfFormat::NTriples | RdfFormat::NQuads => {
+                Chunks::new(text, detected, options).try_for_each(|chunk| chunk?.parse(sink))
+            }
+            RdfFormat::Turtle | RdfFormat::TriG => turtle::parse(text, detected, options, sink),
+            RdfFormat::RdfXml => xml::parse(text, options, sink),
+            RdfFormat::JsonLd => json_ld::parse(text, options, sink),
+        };
+        outcome.map_err(|error| detected.explain(error))
     }
-}
-
-pub struct Chunks<'a>(Document<'a>);
-
-impl Iterator for Chunks<'_> {
-    type Item = Result<Chunk, ReadError>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        todo!()
-    }
-}
-
-/// About a megabyte of whole lines, which knows its place in the document.
-pub struct Chunk(Vec<u8>);
-
-impl Chunk {
-    /// As [`Document::read`].
-    pub fn read<E: From<ReadError>>(
-        &self,
-        each: impl FnMut(QuadRef<'_>) -> Result<(), E>,
-    ) -> Result<Summary, E> {
-        todo!()
-    }
-}
-
-/// Another endpoint's answer.
-pub enum Results<'a> {
-    Boolean(bool),
-    Solutions(Solutions<'a>),
-}
-
-/// Each row has one place per variable.
-pub struct Solutions<'a>(Document<'a>);
-
-impl Solutions<'_> {
-    pub fn variables(&self) -> &[Variable] {
-        todo!()
-    }
-}
-
-impl Iterator for Solutions<'_> {
-    type Item = Result<Vec<Option<Term>>, ReadError>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        todo!()
-    }
-}
-
-/// Reads SPARQL JSON, XML or TSV results, by the media type and the content.
-pub fn read_results<'a>(
-    source: impl Read + Send + 'a,
-    options: &ReadOptions,
-) -> Result<Results<'a>, ReadError> {
-    todo!()
 }

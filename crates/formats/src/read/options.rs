@@ -82,6 +82,12 @@ impl Limit {
 }
 
 impl Limits {
+    /// How much text a parser may hold without finding a statement in it. An escape takes up to six
+    /// bytes for one, and comments count too.
+    pub(super) fn statement_size(&self) -> u64 {
+        self.term_size.saturating_mul(7).saturating_add(16 << 20)
+    }
+
     pub(super) fn exceeded(&self, limit: Limit) -> ReadError {
         let maximum = match limit {
             Limit::UploadSize => self.upload_size,

@@ -1,0 +1,139 @@
+//! N-Triples and N-Quads, in chunks of whole lines that can be parsed on any thread.
+
+use std::mem;
+
+use memchr::{memchr_iter, memchr2, memrchr2};
+use oxrdf::{GraphName, Quad, QuadRef};
+use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
+
+use super::detect::Detected;
+use super::sink::Sink;
+use super::source::Source;
+use super::{Limit, Limits, ReadError, ReadOptions, Summary, SyntaxError, plain_line};
+use crate::RdfFormat;
+
+const CHUNK_SIZE: usize = 1 << 20;
+
+pub struct Chunks<'a> {
+    /// `None` once it has ended or failed.
+    text: Option<Source<'a>>,
+    /// The beginning of the next chunk.
+    next: Chunk,
+}
+
+/// About a megabyte of whole lines, which knows its place in the document.
+pub struct Chunk {
+    bytes: Vec<u8>,
+    lines_before: u64,
+    detected: Detected,
+    limits: Limits,
+    lenient: bool,
+}
+
+impl<'a> Chunks<'a> {
+    pub(super) fn new(text: Source<'a>, detected: Detected, options: &ReadOptions) -> Self {
+        Self {
+            text: Some(text),
+            next: Chunk {
+                bytes: Vec::new(),
+                lines_before: 0,
+                detected,
+                limits: options.limits,
+                lenient: options.lenient,
+            },
+        }
+    }
+
+    fn cut(&mut self, mut text: Source<'a>) -> Result<Chunk, ReadError> {
+        let mut bytes = mem::take(&mut self.next.bytes);
+        loop {
+            let searched = bytes.len().saturating_sub(1);
+            if !text.append_to(&mut bytes, CHUNK_SIZE)? {
+                return Ok(Chunk { bytes, ..self.next });
+            }
+            // The last byte is left out, since it may be the first half of CR LF.
+            if let Some(found) = memrchr2(b'\n', b'\r', &bytes[searched..bytes.len() - 1]) {
+                let end = after_line_break(&bytes, searched + found);
+                self.next.bytes = Vec::with_capacity(bytes.len() - end + CHUNK_SIZE);
+                self.next.bytes.extend(bytes.drain(end..));
+                let chunk = Chunk { bytes, ..self.next };
+                self.next.lines_before += count_line_breaks(&chunk.bytes);
+                self.text = Some(text);
+                return Ok(chunk);
+            }
+            if bytes.len() as u64 > self.next.limits.statement_size() {
+                return Err(self.next.limits.exceeded(Limit::TermSize));
+            }
+        }
+    }
+}
+
+impl Iterator for Chunks<'_> {
+    type Item = Result<Chunk, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let text = self.text.take()?;
+        Some(self.cut(text))
+    }
+}
+
+impl Chunk {
+    /// As [`Document::read`](super::Document::read).
+    pub fn read<E: From<ReadError>>(
+        &self,
+        each: impl FnMut(QuadRef<'_>) -> Result<(), E>,
+    ) -> Result<Summary, E> {
+        Sink::run(self.limits, self.lenient, each, |sink| {
+            self.parse(sink).map_err(|it| self.detected.explain(it))
+        })
+    }
+
+    pub(super) fn parse(&self, sink: &mut Sink<'_>) -> Result<(), ReadError> {
+        let allows_graphs = self.detected.grammar == RdfFormat::NQuads;
+        let mut rest = self.bytes.as_slice();
+        let mut lines_before = self.lines_before;
+        while !rest.is_empty() {
+            let line_break = memchr2(b'\n', b'\r', rest);
+            let line = &rest[..line_break.unwrap_or(rest.len())];
+            match plain_line::parse(line, allows_graphs) {
+                Some(quad) => sink.accept(quad)?,
+                None => match parse_any_line(line, allows_graphs) {
+                    Ok(quads) => quads.iter().try_for_each(|it| sink.accept(it.as_ref()))?,
+                    Err(error) => {
+                        let error = SyntaxError::from_oxttl(&error, lines_before);
+                        if line_break.is_none() && !line.trim_ascii_end().ends_with(b".") {
+                            return Err(error.cut_short().into());
+                        }
+                        sink.reject(error)?;
+                    }
+                },
+            }
+            rest = &rest[line_break.map_or(rest.len(), |at| after_line_break(rest, at))..];
+            lines_before += 1;
+        }
+        Ok(())
+    }
+}
+
+fn parse_any_line(line: &[u8], allows_graphs: bool) -> Result<Vec<Quad>, TurtleSyntaxError> {
+    // Files that were joined with `cat` each bring their byte order mark.
+    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    if allows_graphs {
+        NQuadsParser::new().for_slice(line).collect()
+    } else {
+        let triples = NTriplesParser::new().for_slice(line);
+        triples
+            .map(|triple| Ok(triple?.in_graph(GraphName::DefaultGraph)))
+            .collect()
+    }
+}
+
+/// Where the line break that begins at `at` ends.
+pub(super) fn after_line_break(bytes: &[u8], at: usize) -> usize {
+    at + 1 + usize::from(bytes[at..].starts_with(b"\r\n"))
+}
+
+pub(super) fn count_line_breaks(bytes: &[u8]) -> u64 {
+    let lone_returns = memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) != Some(&b'\n'));
+    (memchr_iter(b'\n', bytes).count() + lone_returns.count()) as u64
+}

@@ -1,0 +1,118 @@
+//! The usual line of N-Triples or N-Quads, read in place.
+//!
+//! This is the inner loop of a bulk load. It takes only lines that are certainly valid and need no
+//! unescaping; oxttl parses the others, and words every error.
+
+use memchr::{memchr, memchr2};
+use oxiri::Iri;
+use oxrdf::vocab::rdf;
+use oxrdf::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, QuadRef};
+
+pub(super) fn parse(line: &[u8], allows_graphs: bool) -> Option<QuadRef<'_>> {
+    let mut line = Line(str::from_utf8(line).ok()?);
+    let subject = line.node()?;
+    let predicate = line.skip_blanks().iri()?;
+    let object = match line.skip_blanks().eat("\"") {
+        true => line.literal()?.into(),
+        false => line.node()?.into(),
+    };
+    let graph_name = match line.skip_blanks().0.starts_with('.') {
+        false if allows_graphs => line.node()?.into(),
+        _ => GraphNameRef::DefaultGraph,
+    };
+    let is_whole = line.skip_blanks().eat(".") && line.skip_blanks().0.is_empty();
+    is_whole.then_some(QuadRef {
+        subject,
+        predicate,
+        object,
+        graph_name,
+    })
+}
+
+/// What is left of the line.
+struct Line<'a>(&'a str);
+
+impl<'a> Line<'a> {
+    fn take(&mut self, size: usize) -> &'a str {
+        let taken;
+        (taken, self.0) = self.0.split_at(size);
+        taken
+    }
+
+    fn take_while(&mut self, is_wanted: impl Fn(&u8) -> bool) -> &'a str {
+        self.take(self.0.bytes().take_while(is_wanted).count())
+    }
+
+    fn eat(&mut self, mark: &str) -> bool {
+        let rest = self.0.strip_prefix(mark);
+        rest.map(|rest| self.0 = rest).is_some()
+    }
+
+    fn skip_blanks(&mut self) -> &mut Self {
+        self.take_while(|byte| matches!(byte, b' ' | b'\t'));
+        self
+    }
+
+    fn node(&mut self) -> Option<NamedOrBlankNodeRef<'a>> {
+        if !self.eat("_:") {
+            return self.iri().map(Into::into);
+        }
+        let label = self.take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+        let is_whole = !label.is_empty() && self.0.starts_with([' ', '\t']);
+        is_whole.then(|| BlankNodeRef::new_unchecked(label).into())
+    }
+
+    fn iri(&mut self) -> Option<NamedNodeRef<'a>> {
+        self.eat("<").then_some(())?;
+        let iri = self.take(memchr(b'>', self.0.as_bytes())?);
+        self.take(1);
+        (is_plain_web_iri(iri) || Iri::parse(iri).is_ok()).then(|| NamedNodeRef::new_unchecked(iri))
+    }
+
+    /// After the opening quote.
+    fn literal(&mut self) -> Option<LiteralRef<'a>> {
+        let value = self.take(memchr2(b'"', b'\\', self.0.as_bytes())?);
+        self.eat("\"").then_some(())?;
+        if self.eat("^^") {
+            let datatype = self.iri().filter(|&iri| iri != rdf::LANG_STRING)?;
+            Some(LiteralRef::new_typed_literal(value, datatype))
+        } else if self.eat("@") {
+            let tag = self.take_while(u8::is_ascii_lowercase);
+            matches!(tag.len(), 2 | 3)
+                .then(|| LiteralRef::new_language_tagged_literal_unchecked(value, tag))
+        } else {
+            Some(LiteralRef::new_simple_literal(value))
+        }
+    }
+}
+
+/// The ASCII characters that need no escape in a path, a query or a fragment.
+const IS_PLAIN: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric()
+            || matches!(
+                byte,
+                b'&'..=b'/' | b'!' | b'$' | b':' | b';' | b'=' | b'?' | b'@' | b'_' | b'~'
+            );
+        byte += 1;
+    }
+    table
+};
+
+/// Several times quicker than a full parse, and true only of valid IRIs.
+fn is_plain_web_iri(iri: &str) -> bool {
+    let Some(rest) = iri.strip_prefix("http://").or(iri.strip_prefix("https://")) else {
+        return false;
+    };
+    let mut rest = Line(rest);
+    rest.take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-'));
+    if rest.eat("/") {
+        rest.take_while(|&byte| IS_PLAIN[usize::from(byte)]);
+    }
+    if rest.eat("#") {
+        rest.take_while(|&byte| IS_PLAIN[usize::from(byte)]);
+    }
+    rest.0.is_empty()
+}

@@ -1,0 +1,75 @@
+//! The answers of other SPARQL endpoints.
+
+use oxrdf::{Term, Variable};
+use sparesults::{
+    QueryResultsFormat, QueryResultsParseError, QueryResultsParser, ReaderQueryResultsParserOutput,
+    ReaderSolutionsParser,
+};
+
+use super::source::Source;
+use super::{Position, ReadError, ReadOptions, SyntaxError, charset, compression};
+use crate::{Format, ResultsFormat};
+
+pub enum Results<'a> {
+    Boolean(bool),
+    Solutions(Solutions<'a>),
+}
+
+/// Each row has one place per variable.
+pub struct Solutions<'a>(Box<ReaderSolutionsParser<Source<'a>>>);
+
+impl Solutions<'_> {
+    pub fn variables(&self) -> &[Variable] {
+        self.0.variables()
+    }
+}
+
+impl Iterator for Solutions<'_> {
+    type Item = Result<Vec<Option<Term>>, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let solution = self.0.next()?.map_err(results_error);
+        Some(solution.map(|solution| solution.values().to_vec()))
+    }
+}
+
+/// Reads SPARQL JSON or XML, whichever the content is, or TSV if the media type says so.
+pub fn read_results<'a>(
+    source: impl std::io::Read + Send + 'a,
+    options: &ReadOptions,
+) -> Result<Results<'a>, ReadError> {
+    let media_type = options.media_type.as_deref();
+    let mut text = charset::decode(compression::decompress(source, options)?, media_type)?;
+    let stated = media_type.and_then(ResultsFormat::from_media_type);
+    let format = match text.peek(1024)?.trim_ascii_start() {
+        _ if stated == Some(ResultsFormat::Tsv) => QueryResultsFormat::Tsv,
+        [b'{', ..] => QueryResultsFormat::Json,
+        [b'<', ..] if !media_type.is_some_and(|it| it.contains("html")) => QueryResultsFormat::Xml,
+        _ => {
+            return Err(ReadError::Unsupported(format!(
+                "the answer ({}) is not SPARQL results in JSON or XML",
+                media_type.unwrap_or("of no media type")
+            )));
+        }
+    };
+    let output = QueryResultsParser::from_format(format).for_reader(text);
+    Ok(match output.map_err(results_error)? {
+        ReaderQueryResultsParserOutput::Boolean(value) => Results::Boolean(value),
+        ReaderQueryResultsParserOutput::Solutions(rows) => {
+            Results::Solutions(Solutions(Box::new(rows)))
+        }
+    })
+}
+
+fn results_error(error: QueryResultsParseError) -> ReadError {
+    match error {
+        QueryResultsParseError::Io(error) => error.into(),
+        QueryResultsParseError::Syntax(error) => {
+            let position = error.location().map(|span| Position {
+                line: span.start.line + 1,
+                column: span.start.column + 1,
+            });
+            SyntaxError::new(position.unwrap_or_default(), error.to_string()).into()
+        }
+    }
+}

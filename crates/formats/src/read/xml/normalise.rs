@@ -1,0 +1,206 @@
+//! Does the part of XML that oxrdfxml leaves out.
+//!
+//! It expands entities within limits, normalises line ends and attribute values, joins text that
+//! CDATA sections or comments divide, and refuses a document that ends early. It hands on one tag
+//! at a time, so that the position of the last tag is that of any error.
+
+use std::cell::RefCell;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::mem;
+use std::sync::Arc;
+
+use quick_xml::escape::partial_escape;
+use quick_xml::events::{BytesStart, Event};
+
+use super::entities::{Entities, Fault, Place};
+use crate::read::error::LineCounter;
+use crate::read::source::Source;
+use crate::read::{Limit, Limits, Position, ReadError, Summary, SyntaxError};
+
+#[derive(Default)]
+pub(super) struct Progress {
+    pub(super) position: Position,
+    pub(super) declared: Summary,
+}
+
+pub(super) struct Normaliser<'a> {
+    reader: quick_xml::Reader<Counted<'a>>,
+    entities: Entities,
+    progress: &'a RefCell<Progress>,
+    event: Vec<u8>,
+    output: Cursor<String>,
+    depth: u64,
+    has_root: bool,
+}
+
+impl<'a> Normaliser<'a> {
+    pub(super) fn new(text: Source<'a>, limits: Limits, progress: &'a RefCell<Progress>) -> Self {
+        Self {
+            reader: quick_xml::Reader::from_reader(Counted {
+                text: BufReader::with_capacity(64 << 10, text),
+                lines: LineCounter::default(),
+                since_tag: 0,
+                limits,
+            }),
+            entities: Entities::new(limits),
+            progress,
+            event: Vec::new(),
+            output: Cursor::default(),
+            depth: 0,
+            has_root: false,
+        }
+    }
+
+    /// The next tag with the text before it; nothing at the end of the document.
+    fn next_tag(&mut self, buffer: &mut Vec<u8>) -> Result<String, Fault> {
+        let mut text = String::new();
+        self.reader.get_mut().since_tag = 0;
+        loop {
+            buffer.clear();
+            let mut position = self.reader.get_ref().lines.position();
+            // The `<` of a tag is consumed with the text before it.
+            position.column -= u64::from(self.reader.get_ref().lines.follows(b'<'));
+            self.progress.borrow_mut().position = position;
+            let event = self.reader.read_event_into(buffer)?;
+            self.entities.earn(event.len());
+            let tag = match event {
+                Event::Start(tag) => {
+                    let tag = self.start_tag(&tag)?;
+                    self.depth += 1;
+                    format!("<{tag}>")
+                }
+                Event::Empty(tag) => format!("<{}/>", self.start_tag(&tag)?),
+                Event::End(tag) => {
+                    self.depth -= 1;
+                    format!("</{}>", utf8(&tag)?)
+                }
+                Event::Eof if self.depth == 0 && self.has_root && text.trim().is_empty() => {
+                    return Ok(String::new());
+                }
+                Event::Eof if self.depth == 0 => {
+                    return Err(Fault::syntax("expected an XML element"));
+                }
+                Event::Eof => return Err(Fault::syntax("the document is cut short")),
+                other => {
+                    self.add_content(&other, &mut text)?;
+                    continue;
+                }
+            };
+            return Ok(partial_escape(text).into_owned() + &tag);
+        }
+    }
+
+    fn add_content(&mut self, event: &Event<'_>, text: &mut String) -> Result<(), Fault> {
+        let content = || Ok::<_, Fault>(unix_lines(utf8(event)?));
+        match event {
+            Event::Text(_) => self.entities.expand(&content()?, Place::Text, text)?,
+            Event::CData(_) => *text += &content()?,
+            Event::DocType(_) => self.entities.declare(&content()?)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start_tag(&mut self, tag: &BytesStart<'_>) -> Result<String, Fault> {
+        let mut output = utf8(tag.name().into_inner())?.to_owned();
+        for attribute in tag.attributes() {
+            let attribute = attribute.map_err(quick_xml::Error::from)?;
+            let name = utf8(attribute.key.into_inner())?;
+            let mut value = String::new();
+            let raw = unix_lines(utf8(&attribute.value)?);
+            self.entities.expand(&raw, Place::Attribute, &mut value)?;
+            if let Some(prefix) = name.strip_prefix("xmlns:") {
+                self.progress.borrow_mut().declared.declare(prefix, &value);
+            }
+            if !self.has_root && name == "ontologyIRI" {
+                return Err(Fault::syntax(
+                    "this is OWL/XML, not RDF/XML; save the ontology as RDF/XML or Turtle",
+                ));
+            }
+            let value = partial_escape(value).replace('"', "&quot;");
+            output.extend([" ", name, "=\"", &value, "\""]);
+            if output.len() as u64 > self.reader.get_ref().limits.statement_size() {
+                return Err(Fault::Limit(Limit::TermSize));
+            }
+        }
+        if !mem::replace(&mut self.has_root, true) && !output.contains("22-rdf-syntax-ns#") {
+            return Err(Fault::syntax(
+                "this is not RDF/XML: the root element does not declare the RDF namespace",
+            ));
+        }
+        Ok(output)
+    }
+}
+
+impl Read for Normaliser<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.output.fill_buf()?.is_empty() {
+            let mut event = mem::take(&mut self.event);
+            let tag = self.next_tag(&mut event).map_err(|fault| match fault {
+                Fault::Syntax(message) => {
+                    SyntaxError::new(self.progress.borrow().position, message).into()
+                }
+                Fault::Limit(limit) => self.reader.get_ref().limits.exceeded(limit),
+                Fault::Io(error) => ReadError::from(error),
+            })?;
+            self.event = event;
+            self.output = Cursor::new(tag);
+        }
+        self.output.read(buffer)
+    }
+}
+
+impl From<quick_xml::Error> for Fault {
+    fn from(error: quick_xml::Error) -> Self {
+        match error {
+            quick_xml::Error::Io(error) => {
+                Self::Io(Arc::try_unwrap(error).unwrap_or_else(io::Error::other))
+            }
+            other => Self::Syntax(other.to_string()),
+        }
+    }
+}
+
+fn utf8(bytes: &[u8]) -> Result<&str, Fault> {
+    str::from_utf8(bytes).map_err(|_| {
+        Fault::syntax("the text is not valid UTF-8; name its encoding in the XML declaration")
+    })
+}
+
+fn unix_lines(text: &str) -> String {
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n"),
+        false => text.to_owned(),
+    }
+}
+
+/// Knows how far the XML reader has come, and stops it from buffering without end.
+struct Counted<'a> {
+    text: BufReader<Source<'a>>,
+    lines: LineCounter,
+    since_tag: u64,
+    limits: Limits,
+}
+
+impl BufRead for Counted<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.since_tag > self.limits.statement_size() {
+            return Err(self.limits.exceeded(Limit::TermSize).into());
+        }
+        self.text.fill_buf()
+    }
+
+    fn consume(&mut self, size: usize) {
+        self.lines.advance(&self.text.buffer()[..size]);
+        self.since_tag += size as u64;
+        self.text.consume(size);
+    }
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let size = self.fill_buf()?.read(buffer)?;
+        self.consume(size);
+        Ok(size)
+    }
+}

@@ -1,0 +1,111 @@
+//! Triples and quads, in any of the six formats.
+
+use oxrdf::{GraphName, GraphNameRef, NamedNode, NamedOrBlankNode, QuadRef};
+
+use super::WriteError;
+use super::json_ld::JsonLdWriter;
+use super::prefixes::Prefixes;
+use super::rdf_xml::RdfXmlWriter;
+use super::text::Output;
+use super::turtle::TurtleWriter;
+use crate::{RdfFormat, graph_term};
+
+/// Formats for triples leave out graph names. Quads sorted by graph and subject look best.
+pub struct QuadWriter {
+    format: RdfFormat,
+    syntax: Syntax,
+    previous: Option<(GraphName, NamedOrBlankNode, NamedNode)>,
+}
+
+enum Syntax {
+    Lines,
+    Turtle(TurtleWriter),
+    RdfXml(RdfXmlWriter),
+    JsonLd(JsonLdWriter),
+}
+
+/// How much a quad has in common with the one before it. Each includes those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Shared {
+    Nothing,
+    Graph,
+    Subject,
+    Predicate,
+}
+
+impl QuadWriter {
+    /// `prefixes` are names and IRIs, the preferred first. Only those that get used are declared.
+    pub fn new(format: RdfFormat, prefixes: &[(String, String)], out: &mut Vec<u8>) -> Self {
+        let prefixes = || Prefixes::new(prefixes);
+        let syntax = match format {
+            RdfFormat::NTriples | RdfFormat::NQuads => Syntax::Lines,
+            RdfFormat::Turtle | RdfFormat::TriG => Syntax::Turtle(TurtleWriter::new(prefixes())),
+            RdfFormat::RdfXml => Syntax::RdfXml(RdfXmlWriter::new(prefixes(), out)),
+            RdfFormat::JsonLd => Syntax::JsonLd(JsonLdWriter::new(out)),
+        };
+        Self {
+            format,
+            syntax,
+            previous: None,
+        }
+    }
+
+    pub fn write(&mut self, mut quad: QuadRef<'_>, out: &mut Vec<u8>) -> Result<(), WriteError> {
+        if !self.format.holds_quads() {
+            quad.graph_name = GraphNameRef::DefaultGraph;
+        }
+        let previous = &mut self.previous;
+        match &mut self.syntax {
+            Syntax::Lines => write_line(quad, out),
+            Syntax::Turtle(writer) => writer.write(quad, follow(previous, quad), out),
+            Syntax::RdfXml(writer) => writer.write(quad, follow(previous, quad), out)?,
+            Syntax::JsonLd(writer) => writer.write(quad, follow(previous, quad), out),
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, out: &mut Vec<u8>) {
+        match self.syntax {
+            Syntax::Lines => {}
+            Syntax::Turtle(writer) => writer.finish(out),
+            Syntax::RdfXml(writer) => writer.finish(out),
+            Syntax::JsonLd(writer) => writer.finish(out),
+        }
+    }
+}
+
+/// Compares a quad with the previous one, and makes it the previous one.
+fn follow(
+    previous: &mut Option<(GraphName, NamedOrBlankNode, NamedNode)>,
+    quad: QuadRef<'_>,
+) -> Shared {
+    match previous {
+        Some((graph, subject, predicate)) if graph.as_ref() == quad.graph_name => {
+            let mut shared = Shared::Predicate;
+            if *predicate != quad.predicate {
+                (*predicate, shared) = (quad.predicate.into(), Shared::Subject);
+            }
+            if subject.as_ref() != quad.subject {
+                (*subject, shared) = (quad.subject.into(), Shared::Graph);
+            }
+            shared
+        }
+        _ => {
+            *previous = Some((
+                quad.graph_name.into(),
+                quad.subject.into(),
+                quad.predicate.into(),
+            ));
+            Shared::Nothing
+        }
+    }
+}
+
+fn write_line(quad: QuadRef<'_>, out: &mut Vec<u8>) {
+    let terms = [quad.subject.into(), quad.predicate.into(), quad.object];
+    for term in terms.into_iter().chain(graph_term(quad.graph_name)) {
+        out.put_term(term);
+        out.push(b' ');
+    }
+    out.put([".\n"]);
+}
