@@ -5,7 +5,7 @@ use std::time::Duration;
 use quadrille_compiler::CompileError;
 use quadrille_formats::ReadError;
 
-use crate::Warning;
+use crate::{RemoteError, Warning};
 
 /// Its `Display` is fit for a client. What PostgreSQL said is only in its `source`, for the log.
 #[derive(Debug, thiserror::Error)]
@@ -29,6 +29,8 @@ pub enum Error {
     Warning(Warning),
     #[error(transparent)]
     Document(#[from] ReadError),
+    #[error(transparent)]
+    Remote(#[from] RemoteError),
     #[error("<{0}> names a set of graphs, and cannot be written to")]
     SetNotWritable(String),
     #[error("there is no graph <{0}>")]
@@ -117,6 +119,9 @@ impl Error {
             Self::Conflict { code, .. } => (code, Kind::Conflict),
             Self::Warning(warning) => (warning.code, Kind::Invalid),
             Self::Document(error) => (error.code(), Kind::Invalid),
+            Self::Remote(RemoteError::Refused { .. }) => ("remote-not-allowed", Kind::Forbidden),
+            Self::Remote(RemoteError::Limit { .. }) => ("remote-limit", Kind::Limit),
+            Self::Remote(RemoteError::Failed { .. }) => ("remote-failed", Kind::Remote),
             Self::SetNotWritable(_) => ("set-not-writable", Kind::Invalid),
             Self::GraphNotFound(_) => ("graph-not-found", Kind::NotFound),
             Self::GroupNotFound(_) => ("group-not-found", Kind::NotFound),
@@ -151,6 +156,9 @@ impl Error {
         match self {
             Self::Timeout(_) => Some("query_timeout_seconds"),
             Self::TemporaryDiskLimit => Some("temporary_disk_megabytes"),
+            Self::Remote(
+                RemoteError::Refused { setting, .. } | RemoteError::Limit { setting, .. },
+            ) => Some(setting),
             Self::Busy => Some("connection_wait_seconds"),
             _ => None,
         }

@@ -11,6 +11,7 @@ mod remote;
 mod running;
 mod selector;
 mod settings;
+mod update;
 mod warning;
 
 use std::sync::Arc;
@@ -21,10 +22,11 @@ pub use error::{Error, ErrorKind};
 pub use export::{Export, ExportTarget, QuadBatch};
 pub use graphs::{GraphEntry, GraphFilter, GraphPage, VirtualGraph, VirtualGraphPage};
 pub use query::{Answer, AnswerForm, Batch, Explanation, QueryOptions, Rows, Timings};
-pub use remote::Remote;
+pub use remote::{Remote, RemoteError, RemoteRequest, RemoteResponse};
 pub use running::RunningQuery;
 pub use selector::Selector;
 pub use settings::{Pooler, Settings};
+pub use update::{OperationExplanation, UpdateExplanation, UpdateOptions, Updated};
 pub use warning::Warning;
 
 use database::Cluster;

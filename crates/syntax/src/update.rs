@@ -2,12 +2,32 @@
 
 use oxrdf::{NamedNode, Quad};
 
-use crate::DatasetDescription;
 use crate::algebra::Modify;
+use crate::{DatasetDescription, GraphSource};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Update {
     pub operations: Vec<Operation>,
+}
+
+impl Update {
+    /// Gives every WHERE the protocol's `using-graph-uri` and `using-named-graph-uri`. If there are
+    /// any, no operation may have USING or WITH: then this returns `false`.
+    #[must_use]
+    pub fn use_graphs(&mut self, default: &[GraphSource], named: &[GraphSource]) -> bool {
+        if default.is_empty() && named.is_empty() {
+            return true;
+        }
+        for operation in &mut self.operations {
+            if let Operation::Modify { dataset, .. } = operation {
+                if dataset.is_given() || dataset.with.is_some() {
+                    return false;
+                }
+                (dataset.default, dataset.named) = (default.to_vec(), named.to_vec());
+            }
+        }
+        true
+    }
 }
 
 /// Where a graph is an `Option`, `None` is the unnamed graph.

@@ -13,4 +13,14 @@ impl Fetcher {
     }
 }
 
-impl quadrille_store::Remote for Fetcher {}
+impl quadrille_store::Remote for Fetcher {
+    fn fetch<'a>(
+        &'a self,
+        _request: quadrille_store::RemoteRequest<'a>,
+    ) -> futures::future::BoxFuture<
+        'a,
+        Result<quadrille_store::RemoteResponse, quadrille_store::RemoteError>,
+    > {
+        todo!()
+    }
+}
