@@ -99,6 +99,8 @@ fn sniff(head: &[u8]) -> Option<RdfFormat> {
     let text = String::from_utf8_lossy(head.trim_ascii_start());
     if text.is_empty() || text.get(257..262) == Some("ustar") {
         None
+    } else if text.split_whitespace().take(3).collect::<String>() == "[]" {
+        Some(RdfFormat::JsonLd)
     } else if is_xml(&text) {
         text.contains("22-rdf-syntax-ns")
             .then_some(RdfFormat::RdfXml)
@@ -125,8 +127,8 @@ fn is_xml(text: &str) -> bool {
 fn is_json(text: &str) -> bool {
     let mut marks = text.chars().filter(|c| !c.is_whitespace());
     matches!(
-        (marks.next(), marks.next(), marks.next()),
-        (Some('{'), Some('"'), _) | (Some('['), Some('{'), _) | (Some('['), Some(']'), None)
+        (marks.next(), marks.next()),
+        (Some('{'), Some('"')) | (Some('['), Some('{'))
     )
 }
 

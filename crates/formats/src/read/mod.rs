@@ -8,6 +8,7 @@ mod json_ld;
 mod lines;
 mod options;
 mod plain_line;
+mod rdf_xml;
 mod results;
 mod sink;
 mod source;
@@ -94,7 +95,7 @@ impl<'a> Document<'a> {
                 Chunks::new(text, detected, options).try_for_each(|chunk| chunk?.parse(sink))
             }
             RdfFormat::Turtle | RdfFormat::TriG => turtle::parse(text, detected, options, sink),
-            RdfFormat::RdfXml => xml::parse(text, options, sink),
+            RdfFormat::RdfXml => rdf_xml::parse(text, options, sink),
             RdfFormat::JsonLd => json_ld::parse(text, options, sink),
         };
         outcome.map_err(|error| detected.explain(error))

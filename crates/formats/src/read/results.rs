@@ -1,5 +1,7 @@
 //! The answers of other SPARQL endpoints.
 
+use std::io::Read;
+
 use oxrdf::{Term, Variable};
 use sparesults::{
     QueryResultsFormat, QueryResultsParseError, QueryResultsParser, ReaderQueryResultsParserOutput,
@@ -7,6 +9,7 @@ use sparesults::{
 };
 
 use super::source::Source;
+use super::xml::Normaliser;
 use super::{Position, ReadError, ReadOptions, SyntaxError, charset, compression};
 use crate::{Format, ResultsFormat};
 
@@ -35,7 +38,7 @@ impl Iterator for Solutions<'_> {
 
 /// Reads SPARQL JSON or XML, whichever the content is, or TSV if the media type says so.
 pub fn read_results<'a>(
-    source: impl std::io::Read + Send + 'a,
+    source: impl Read + Send + 'a,
     options: &ReadOptions,
 ) -> Result<Results<'a>, ReadError> {
     let media_type = options.media_type.as_deref();
@@ -52,6 +55,9 @@ pub fn read_results<'a>(
             )));
         }
     };
+    if format == QueryResultsFormat::Xml {
+        text = Source::new(Normaliser::new(text, options.limits, |_| Ok(())));
+    }
     let output = QueryResultsParser::from_format(format).for_reader(text);
     Ok(match output.map_err(results_error)? {
         ReaderQueryResultsParserOutput::Boolean(value) => Results::Boolean(value),

@@ -11,7 +11,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use oxjsonld::{JsonLdParser, JsonLdRemoteDocument};
-use oxrdf::QuadRef;
+use oxrdf::Quad;
 
 use self::pieces::Piece;
 use self::spool::Spool;
@@ -62,17 +62,39 @@ struct Faults {
 
 impl Reader<'_> {
     fn read(&self, spool: &mut Spool, piece: &Piece, sink: &mut Sink<'_>) -> Result<(), ReadError> {
-        let faults = self.convert(&piece.text(spool)?, &mut |quad| sink.accept(quad))?;
-        self.report(spool, piece, faults, sink)
+        let (quads, faults) = self.convert(&piece.text(spool)?)?;
+        self.report(spool, piece, faults, sink)?;
+        quads.iter().try_for_each(|quad| sink.accept(quad.as_ref()))
     }
 
-    fn convert(
+    /// A checking parser drops statements with an invalid term without a word, so terms are checked
+    /// here. It also drops all that lies under an undefined key, and for that it is needed.
+    fn convert(&self, text: &[u8]) -> Result<(Vec<Quad>, Faults), ReadError> {
+        let mut faults = Faults::default();
+        let mut quads = self.run(JsonLdParser::new().lenient(), text, &mut faults)?;
+        let mut has_undefined_keys = false;
+        quads.retain(|quad| {
+            let key = quad.predicate.as_str();
+            if !key.contains(':') || key.starts_with("_:") {
+                has_undefined_keys = true;
+                return false;
+            }
+            let verdict = validate(quad.as_ref());
+            verdict.map_err(|it| faults.bad_statements.push(it)).is_ok()
+        });
+        if has_undefined_keys {
+            quads = self.run(JsonLdParser::new(), text, &mut faults)?;
+            quads.retain(|quad| validate(quad.as_ref()).is_ok());
+        }
+        Ok((quads, faults))
+    }
+
+    fn run(
         &self,
+        mut parser: JsonLdParser,
         text: &[u8],
-        each: &mut dyn FnMut(QuadRef<'_>) -> Result<(), ReadError>,
-    ) -> Result<Faults, ReadError> {
-        // A checking parser drops a statement with an invalid term without a word.
-        let mut parser = JsonLdParser::new().lenient();
+        faults: &mut Faults,
+    ) -> Result<Vec<Quad>, ReadError> {
         if let Some(iri) = &self.options.base_iri {
             parser = (parser.with_base_iri(iri)).map_err(|it| ReadError::invalid_base(iri, it))?;
         }
@@ -84,22 +106,11 @@ impl Reader<'_> {
                 document_url: url.into(),
             })
         });
-        let mut faults = Faults::default();
-        for quad in parser {
-            let quad = match quad {
-                Ok(quad) => quad,
-                Err(error) => {
-                    self.contexts.check()?;
-                    faults.fatal = Some(error.to_string());
-                    return Ok(faults);
-                }
-            };
-            match validate(quad.as_ref()) {
-                Ok(()) => each(quad.as_ref())?,
-                Err(message) => faults.bad_statements.push(message),
-            }
-        }
-        Ok(faults)
+        parser.collect::<Result<_, _>>().or_else(|error| {
+            self.contexts.check()?;
+            faults.fatal = Some(error.to_string());
+            Ok(Vec::new())
+        })
     }
 
     /// oxjsonld gives no positions, so this parses ever smaller pieces to find the node at fault.
@@ -121,7 +132,7 @@ impl Reader<'_> {
             parts.push(part.clone());
             Ok(())
         })?;
-        let faults_of = |text: &[u8]| self.convert(text, &mut |_| Ok(()));
+        let faults_of = |text: &[u8]| self.convert(text).map(|(_, faults)| faults);
         let mut is_divisible = parts.iter().all(|part| part.size() < piece.size());
         if let Some(last) = parts.last() {
             is_divisible &= faults_of(&last.surroundings())?.fatal.is_none();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use quick_xml::escape::resolve_xml_entity;
 
@@ -33,7 +33,7 @@ pub(super) enum Place {
 
 pub(super) struct Entities {
     /// An external entity has no value: it is never fetched.
-    values: HashMap<String, Option<Rc<str>>>,
+    values: HashMap<String, Option<Arc<str>>>,
     /// The bytes that expansion may still add.
     allowance: u64,
     depth: u64,
@@ -138,7 +138,7 @@ impl Entities {
             Some(Some(value)) if value.contains('<') => {
                 return refuse("holds markup, which is not supported");
             }
-            Some(Some(value)) => Rc::clone(value),
+            Some(Some(value)) => Arc::clone(value),
         };
         self.allowance = (self.allowance.checked_sub(value.len() as u64))
             .ok_or(Fault::Limit(Limit::EntityExpansion))?;

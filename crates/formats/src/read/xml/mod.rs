@@ -1,47 +1,227 @@
-//! RDF/XML.
+//! Does the part of XML that oxrdfxml and sparesults leave out.
+//!
+//! It expands entities within limits, normalises line ends and attribute values, joins text that
+//! CDATA sections or comments divide, and refuses a document that ends early. It hands on one tag
+//! at a time, so that the position of the last tag is that of any error.
 
 mod entities;
-mod normalise;
 
-use std::cell::RefCell;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::mem;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use oxrdf::{GraphNameRef, LiteralRef, TermRef};
-use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
+use quick_xml::escape::partial_escape;
+use quick_xml::events::{BytesStart, Event};
 
-use self::normalise::{Normaliser, Progress};
-use super::sink::{Sink, validate};
-use super::source::Source;
-use super::{ReadError, ReadOptions, SyntaxError};
+use self::entities::{Entities, Fault, Place};
+use crate::read::error::LineCounter;
+use crate::read::source::Source;
+use crate::read::{Limit, Limits, Position, ReadError, Summary, SyntaxError};
 
-pub(super) fn parse(
-    text: Source<'_>,
-    options: &ReadOptions,
-    sink: &mut Sink<'_>,
-) -> Result<(), ReadError> {
-    // A checking parser would also remember every `rdf:ID`, without bound.
-    let mut parser = RdfXmlParser::new().lenient();
-    if let Some(iri) = &options.base_iri {
-        parser = (parser.with_base_iri(iri)).map_err(|it| ReadError::invalid_base(iri, it))?;
+#[derive(Default)]
+pub(super) struct Progress {
+    pub(super) position: Position,
+    pub(super) declared: Summary,
+}
+
+/// The parser above owns the normaliser, so this is how its caller looks inside.
+#[derive(Clone, Default)]
+pub(super) struct SharedProgress(Arc<Mutex<Progress>>);
+
+impl SharedProgress {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Progress> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
-    let progress = RefCell::new(Progress::default());
-    let here = |message| SyntaxError::new(progress.borrow().position, message);
-    for triple in parser.for_reader(Normaliser::new(text, options.limits, &progress)) {
-        let triple = triple.map_err(|error| match error {
-            RdfXmlParseError::Io(error) => ReadError::from(error),
-            RdfXmlParseError::Syntax(error) => here(error.to_string()).into(),
-        })?;
-        let mut quad = triple.as_ref().in_graph(GraphNameRef::DefaultGraph);
-        // `xml:lang=""` takes the language away.
-        if let TermRef::Literal(literal) = quad.object
-            && literal.language() == Some("")
-        {
-            quad.object = LiteralRef::new_simple_literal(literal.value()).into();
-        }
-        match validate(quad) {
-            Ok(()) => sink.accept(quad)?,
-            Err(message) => sink.reject(here(message))?,
+}
+
+/// Says what is wrong with the root's start tag.
+type RootCheck = fn(&str) -> Result<(), &'static str>;
+
+pub(super) struct Normaliser<'a> {
+    reader: quick_xml::Reader<Counted<'a>>,
+    entities: Entities,
+    progress: SharedProgress,
+    check_root: RootCheck,
+    event: Vec<u8>,
+    output: Cursor<String>,
+    depth: u64,
+    has_root: bool,
+}
+
+impl<'a> Normaliser<'a> {
+    pub(super) fn new(text: Source<'a>, limits: Limits, check_root: RootCheck) -> Self {
+        Self {
+            reader: quick_xml::Reader::from_reader(Counted {
+                text: BufReader::with_capacity(64 << 10, text),
+                lines: LineCounter::default(),
+                since_tag: 0,
+                limits,
+            }),
+            entities: Entities::new(limits),
+            progress: SharedProgress::default(),
+            check_root,
+            event: Vec::new(),
+            output: Cursor::default(),
+            depth: 0,
+            has_root: false,
         }
     }
-    sink.summary.merge(progress.into_inner().declared);
-    Ok(())
+
+    pub(super) fn progress(&self) -> SharedProgress {
+        self.progress.clone()
+    }
+
+    /// The next tag with the text before it; nothing at the end of the document.
+    fn next_tag(&mut self, buffer: &mut Vec<u8>) -> Result<String, Fault> {
+        let mut text = String::new();
+        self.reader.get_mut().since_tag = 0;
+        loop {
+            buffer.clear();
+            let mut position = self.reader.get_ref().lines.position();
+            // The `<` of a tag is consumed with the text before it.
+            position.column -= u64::from(self.reader.get_ref().lines.follows(b'<'));
+            self.progress.lock().position = position;
+            let event = self.reader.read_event_into(buffer)?;
+            self.entities.earn(event.len());
+            let tag = match event {
+                Event::Start(tag) => {
+                    let tag = self.start_tag(&tag)?;
+                    self.depth += 1;
+                    format!("<{tag}>")
+                }
+                Event::Empty(tag) => format!("<{}/>", self.start_tag(&tag)?),
+                Event::End(tag) => {
+                    self.depth -= 1;
+                    format!("</{}>", utf8(&tag)?)
+                }
+                Event::Eof if self.depth == 0 && self.has_root && text.trim().is_empty() => {
+                    return Ok(String::new());
+                }
+                Event::Eof if self.depth == 0 => {
+                    return Err(Fault::syntax("expected an XML element"));
+                }
+                Event::Eof => return Err(Fault::syntax("the document is cut short")),
+                other => {
+                    self.add_content(&other, &mut text)?;
+                    continue;
+                }
+            };
+            let mut text = partial_escape(text).into_owned();
+            // sparesults trims white space that is written as such.
+            if tag.starts_with("</") && tag.ends_with("literal>") {
+                for space in [' ', '\t', '\n', '\r'] {
+                    text = text.replace(space, &format!("&#{};", u32::from(space)));
+                }
+            }
+            return Ok(text + &tag);
+        }
+    }
+
+    fn add_content(&mut self, event: &Event<'_>, text: &mut String) -> Result<(), Fault> {
+        let content = || Ok::<_, Fault>(unix_lines(utf8(event)?));
+        match event {
+            Event::Text(_) => self.entities.expand(&content()?, Place::Text, text)?,
+            Event::CData(_) => *text += &content()?,
+            Event::DocType(_) => self.entities.declare(&content()?)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start_tag(&mut self, tag: &BytesStart<'_>) -> Result<String, Fault> {
+        let mut output = utf8(tag.name().into_inner())?.to_owned();
+        for attribute in tag.attributes() {
+            let attribute = attribute.map_err(quick_xml::Error::from)?;
+            let name = utf8(attribute.key.into_inner())?;
+            let mut value = String::new();
+            let raw = unix_lines(utf8(&attribute.value)?);
+            self.entities.expand(&raw, Place::Attribute, &mut value)?;
+            if let Some(prefix) = name.strip_prefix("xmlns:") {
+                self.progress.lock().declared.declare(prefix, &value);
+            }
+
+            let value = partial_escape(value).replace('"', "&quot;");
+            output.extend([" ", name, "=\"", &value, "\""]);
+            if output.len() as u64 > self.reader.get_ref().limits.statement_size() {
+                return Err(Fault::Limit(Limit::TermSize));
+            }
+        }
+        if !mem::replace(&mut self.has_root, true) {
+            (self.check_root)(&output).map_err(Fault::syntax)?;
+        }
+        Ok(output)
+    }
+}
+
+impl Read for Normaliser<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.output.fill_buf()?.is_empty() {
+            let mut event = mem::take(&mut self.event);
+            let tag = self.next_tag(&mut event).map_err(|fault| match fault {
+                Fault::Syntax(message) => {
+                    SyntaxError::new(self.progress.lock().position, message).into()
+                }
+                Fault::Limit(limit) => self.reader.get_ref().limits.exceeded(limit),
+                Fault::Io(error) => ReadError::from(error),
+            })?;
+            self.event = event;
+            self.output = Cursor::new(tag);
+        }
+        self.output.read(buffer)
+    }
+}
+
+impl From<quick_xml::Error> for Fault {
+    fn from(error: quick_xml::Error) -> Self {
+        match error {
+            quick_xml::Error::Io(error) => {
+                Self::Io(Arc::try_unwrap(error).unwrap_or_else(io::Error::other))
+            }
+            other => Self::Syntax(other.to_string()),
+        }
+    }
+}
+
+fn utf8(bytes: &[u8]) -> Result<&str, Fault> {
+    str::from_utf8(bytes).map_err(|_| {
+        Fault::syntax("the text is not valid UTF-8; name its encoding in the XML declaration")
+    })
+}
+
+fn unix_lines(text: &str) -> String {
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n"),
+        false => text.to_owned(),
+    }
+}
+
+/// Knows how far the XML reader has come, and stops it from buffering without end.
+struct Counted<'a> {
+    text: BufReader<Source<'a>>,
+    lines: LineCounter,
+    since_tag: u64,
+    limits: Limits,
+}
+
+impl BufRead for Counted<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.since_tag > self.limits.statement_size() {
+            return Err(self.limits.exceeded(Limit::TermSize).into());
+        }
+        self.text.fill_buf()
+    }
+
+    fn consume(&mut self, size: usize) {
+        self.lines.advance(&self.text.buffer()[..size]);
+        self.since_tag += size as u64;
+        self.text.consume(size);
+    }
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let size = self.fill_buf()?.read(buffer)?;
+        self.consume(size);
+        Ok(size)
+    }
 }

@@ -1,0 +1,54 @@
+//! RDF/XML.
+
+use oxrdf::{GraphNameRef, LiteralRef, TermRef};
+use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
+
+use super::sink::{Sink, validate};
+use super::source::Source;
+use super::xml::Normaliser;
+use super::{ReadError, ReadOptions, SyntaxError};
+
+pub(super) fn parse(
+    text: Source<'_>,
+    options: &ReadOptions,
+    sink: &mut Sink<'_>,
+) -> Result<(), ReadError> {
+    // A checking parser would also remember every `rdf:ID`, without bound.
+    let mut parser = RdfXmlParser::new().lenient();
+    if let Some(iri) = &options.base_iri {
+        parser = (parser.with_base_iri(iri)).map_err(|it| ReadError::invalid_base(iri, it))?;
+    }
+    let xml = Normaliser::new(text, options.limits, check_root);
+    let progress = xml.progress();
+    let here = |message| SyntaxError::new(progress.lock().position, message);
+    for triple in parser.for_reader(xml) {
+        let triple = triple.map_err(|error| match error {
+            RdfXmlParseError::Io(error) => ReadError::from(error),
+            RdfXmlParseError::Syntax(error) => here(error.to_string()).into(),
+        })?;
+        let mut quad = triple.as_ref().in_graph(GraphNameRef::DefaultGraph);
+        // `xml:lang=""` takes the language away.
+        if let TermRef::Literal(literal) = quad.object
+            && literal.language() == Some("")
+        {
+            quad.object = LiteralRef::new_simple_literal(literal.value()).into();
+        }
+        match validate(quad) {
+            Ok(()) => sink.accept(quad)?,
+            Err(message) => sink.reject(here(message))?,
+        }
+    }
+    sink.summary.merge(progress.lock().declared.clone());
+    Ok(())
+}
+
+/// Other XML could pass for RDF/XML, and give triples that nobody meant.
+fn check_root(tag: &str) -> Result<(), &'static str> {
+    if tag.contains(" ontologyIRI=") {
+        Err("this is OWL/XML, not RDF/XML; save the ontology as RDF/XML or Turtle")
+    } else if !tag.contains("22-rdf-syntax-ns#") {
+        Err("this is not RDF/XML: the root element does not declare the RDF namespace")
+    } else {
+        Ok(())
+    }
+}

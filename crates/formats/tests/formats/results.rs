@@ -1,0 +1,111 @@
+//! Solutions and booleans.
+
+use oxrdf::Term;
+use quadrille_formats::ResultsFormat::{Csv, Json, Spreadsheet, Tsv, Xml};
+use quadrille_formats::{
+    Format, ReadError, ReadOptions, Results, ResultsFormat, SolutionWriter, WriteError,
+    read_results, write_boolean,
+};
+
+type Row = Vec<Option<Term>>;
+
+/// Terms are in N-Triples; an empty one is unbound.
+fn rows(rows: &[[&str; 2]]) -> Vec<Row> {
+    let term = |text: &str| (!text.is_empty()).then(|| text.parse().unwrap());
+    rows.iter().map(|row| row.map(term).into()).collect()
+}
+
+fn write(format: ResultsFormat, rows: &[Row]) -> Result<String, WriteError> {
+    let mut out = Vec::new();
+    let mut writer = SolutionWriter::new(format, &["a", "b"], &mut out);
+    for row in rows {
+        writer.write(row.iter().map(|it| it.as_ref().map(Term::as_ref)), &mut out)?;
+    }
+    writer.finish(&mut out);
+    Ok(String::from_utf8(out).unwrap())
+}
+
+fn read(format: ResultsFormat, bytes: &[u8]) -> Result<Results<'_>, ReadError> {
+    let options = ReadOptions {
+        media_type: Some(format.content_type().into()),
+        ..ReadOptions::default()
+    };
+    read_results(bytes, &options)
+}
+
+fn read_rows(format: ResultsFormat, bytes: &[u8]) -> Result<Vec<Row>, ReadError> {
+    let Results::Solutions(solutions) = read(format, bytes)? else {
+        panic!("expected solutions");
+    };
+    assert_eq!(solutions.variables().len(), 2);
+    solutions.collect()
+}
+
+fn sample() -> Vec<Row> {
+    rows(&[
+        ["<http://e/?a&b,c>", "_:x"],
+        ["", r#""say \"é\"\r\n\t\\<"@en"#],
+        ["01", r#""1."^^<http://www.w3.org/2001/XMLSchema#decimal>"#],
+        [r#"" a ""#, r#""""#],
+        ["", ""],
+    ])
+}
+
+#[test]
+fn csv_and_tsv_are_exact() {
+    let csv =
+        "a,b\r\n\"http://e/?a&b,c\",_:x\r\n,\"say \"\"é\"\"\r\n\t\\<\"\r\n01,1.\r\n a ,\r\n,\r\n";
+    assert_eq!(write(Csv, &sample()).unwrap(), csv);
+    let tsv = "?a\t?b\n<http://e/?a&b,c>\t_:x\n\t\"say \\\"é\\\"\\r\\n\\t\\\\<\"@en\n\
+        01\t\"1.\"^^<http://www.w3.org/2001/XMLSchema#decimal>\n\" a \"\t\"\"\n\t\n";
+    assert_eq!(write(Tsv, &sample()).unwrap(), tsv);
+}
+
+#[test]
+fn a_spreadsheet_gets_no_formulas() {
+    let rows = rows(&[[r#""=1,2""#, "-1"], [r#""\t@a""#, r#""a;+b""#]]);
+    let safe = "\u{feff}a,b\r\n\"'=1,2\",'-1\r\n\"'\t@a\",\"a;+b\"\r\n";
+    assert_eq!(write(Spreadsheet, &rows).unwrap(), safe);
+    assert_eq!(
+        write(Csv, &rows).unwrap(),
+        "a,b\r\n\"=1,2\",-1\r\n\t@a,a;+b\r\n"
+    );
+}
+
+#[test]
+fn results_are_read_back() {
+    for format in [Json, Xml, Tsv] {
+        for rows in [sample(), Vec::new()] {
+            let text = write(format, &rows).unwrap();
+            assert_eq!(read_rows(format, text.as_bytes()).unwrap(), rows, "{text}");
+        }
+        for value in [true, false] {
+            let mut out = Vec::new();
+            write_boolean(format, value, &mut out);
+            assert!(matches!(read(format, &out), Ok(Results::Boolean(read)) if read == value));
+        }
+    }
+}
+
+#[test]
+fn results_that_are_cut_short_are_an_error() {
+    for format in [Json, Xml] {
+        let text = write(format, &sample()).unwrap();
+        let last_row = text.rfind(if format == Json { "{}" } else { "</result>" });
+        for size in 0..last_row.unwrap() + 2 {
+            let cut = &text.as_bytes()[..size];
+            assert!(read_rows(format, cut).is_err(), "{}", cut.escape_ascii());
+        }
+    }
+}
+
+#[test]
+fn xml_refuses_what_it_cannot_carry() {
+    for character in ['\0', '\u{1}', '\u{ffff}'] {
+        let rows = rows(&[["", &format!("\"\\u{:04X}\"", u32::from(character))]]);
+        assert_eq!(write(Xml, &rows), Err(WriteError::XmlCharacter(character)));
+        let json = write(Json, &rows).unwrap();
+        assert_eq!(read_rows(Json, json.as_bytes()).unwrap(), rows);
+    }
+    assert!(write(Xml, &sample()).unwrap().contains("&#13;\n"));
+}
