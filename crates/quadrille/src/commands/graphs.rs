@@ -1,0 +1,65 @@
+//! `quadrille graphs`
+
+use anyhow::Result;
+use clap::Args;
+use quadrille_store::{Caller, GraphFilter};
+
+use crate::listing::{ListingArguments, PAGE};
+use crate::system::System;
+use crate::terminal;
+
+/// List the named graphs in the order of their IRIs: id, IRI, triples, last change
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  quadrille graphs
+  quadrille graphs --prefix http://example.org/ --limit 20 --format json")]
+pub(crate) struct Graphs {
+    /// Only those whose IRI starts with this
+    #[arg(long, value_name = "TEXT")]
+    prefix: Option<String>,
+    /// Only the one with this IRI
+    #[arg(long, value_name = "IRI")]
+    graph: Option<String>,
+    /// Only the one with this id
+    #[arg(long)]
+    id: Option<i64>,
+    /// At most this many
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// Go on where a listing with --limit ended
+    #[arg(long, value_name = "NEXT")]
+    after: Option<String>,
+    #[command(flatten)]
+    listing: ListingArguments,
+}
+
+impl Graphs {
+    pub(crate) async fn run(self, system: &mut System) -> Result<()> {
+        let store = system.open_store().await?;
+        let mut listing = self.listing.start(&["id", "iri", "triples", "modified"]);
+        let mut filter = GraphFilter {
+            prefix: self.prefix,
+            graph: self.graph,
+            id: self.id,
+            after: self.after,
+            limit: None,
+        };
+        let mut wanted = self.limit.unwrap_or(usize::MAX);
+        while wanted > 0 {
+            filter.limit = Some(wanted.min(PAGE));
+            let page = store.graphs(&Caller::unrestricted(), &filter, None).await?;
+            listing.page(&page.graphs).await?;
+            wanted -= page.graphs.len();
+            filter.after = page.next;
+            if filter.after.is_none() {
+                break;
+            }
+        }
+        listing.finish().await?;
+        if let Some(next) = filter.after {
+            terminal::note(format_args!("More follow: --after '{next}'"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! `quadrille query`
+
+use std::io::{IsTerminal, stdout};
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use futures::TryStreamExt;
+use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use quadrille_formats::{
+    Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean,
+};
+use quadrille_store::{AnswerForm, Caller, QueryOptions};
+
+use super::request::Request;
+use crate::arguments::format_names;
+use crate::exit::Failure;
+use crate::system::System;
+use crate::table::{Prefixes, Table};
+use crate::terminal::{self, counted};
+
+/// Run a SPARQL query
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  quadrille query 'SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g'
+  quadrille query --file report.rq --format csv > report.csv
+  quadrille query 'DESCRIBE <http://example.org/ada>' --union-default-graph")]
+pub(crate) struct Query {
+    #[command(flatten)]
+    pub(crate) request: Request,
+    /// table, json, xml, csv or tsv; for CONSTRUCT and DESCRIBE also any RDF format
+    /// [default: table on a terminal, else tsv or turtle]
+    #[arg(long, value_parser = Output::named)]
+    format: Option<Output>,
+    /// Print the dataset, the SQL and PostgreSQL's plan as JSON, instead of the result
+    #[arg(long, conflicts_with = "format")]
+    explain: bool,
+    /// With --explain: run the query, and show the times
+    #[arg(long, requires = "explain")]
+    analyze: bool,
+}
+
+impl Query {
+    pub(crate) async fn run(self, system: &mut System) -> Result<()> {
+        let text = self.request.text().await?;
+        let query = self.request.parser(&system.config).query(&text)?;
+        let store = system.open_store().await?;
+        let caller = Caller::unrestricted();
+        let options = QueryOptions {
+            text: &text,
+            ..QueryOptions::default()
+        };
+        if self.explain {
+            let explanation = store.explain(&caller, query, options, self.analyze).await?;
+            return terminal::print(serde_json::to_string_pretty(&explanation)?);
+        }
+
+        let mut prefixes = Vec::new();
+        prefixes.extend(store.prefixes(&caller).await?);
+        let started = Instant::now();
+        let mut answer = store.query(&caller, query, options).await?;
+        answer.warnings.iter().for_each(terminal::warn);
+        let output = self.format.unwrap_or_else(Output::default);
+        let mut out = Vec::new();
+        let mut writer = Writer::new(output, &answer.form, prefixes, &mut out)?;
+        while let Some(batch) = answer.rows.try_next().await? {
+            batch.try_for_each(|row| writer.write(row, &mut out))?;
+            terminal::emit(&mut out).await?;
+        }
+        let table_rows = writer.finish(&mut out);
+        terminal::emit(&mut out).await?;
+        if let Some(rows) = table_rows {
+            let (rows, time) = (counted(rows, "row"), started.elapsed());
+            terminal::note(format_args!("{rows} in {time:.1?}"));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Output {
+    Table,
+    /// What a name means for solutions and for triples. `json` and `xml` mean something for both.
+    Document(Option<ResultsFormat>, Option<RdfFormat>),
+}
+
+impl Output {
+    fn named(name: &str) -> Result<Self, String> {
+        match (ResultsFormat::from_name(name), RdfFormat::from_name(name)) {
+            (None, None) if name == "table" => Ok(Self::Table),
+            (None, None) => Err(format!(
+                "the formats are table, {}, {}",
+                format_names::<ResultsFormat>(),
+                format_names::<RdfFormat>()
+            )),
+            (results, rdf) => Ok(Self::Document(results, rdf)),
+        }
+    }
+
+    fn default() -> Self {
+        if stdout().is_terminal() {
+            Self::Table
+        } else {
+            Self::Document(Some(ResultsFormat::Tsv), Some(RdfFormat::Turtle))
+        }
+    }
+}
+
+enum Writer {
+    Table(Table, Prefixes),
+    Solutions(SolutionWriter),
+    Triples(QuadWriter),
+    /// The answer to ASK is whole from the start.
+    Done,
+}
+
+impl Writer {
+    fn new(
+        output: Output,
+        form: &AnswerForm,
+        prefixes: Vec<(String, String)>,
+        out: &mut Vec<u8>,
+    ) -> Result<Self> {
+        let triple_columns = ["subject", "predicate", "object"].map(str::to_owned);
+        let columns = match form {
+            AnswerForm::Solutions(variables) => variables.as_slice(),
+            _ => &triple_columns,
+        };
+        Ok(match (output, form) {
+            (Output::Table, AnswerForm::Boolean(value)) => {
+                out.extend(format!("{value}\n").bytes());
+                Self::Done
+            }
+            (Output::Table, _) => Self::Table(Table::new(columns), Prefixes::new(prefixes)),
+            (Output::Document(_, Some(format)), AnswerForm::Triples) => {
+                Self::Triples(QuadWriter::new(format, &prefixes, out))
+            }
+            (Output::Document(Some(format), _), AnswerForm::Boolean(value)) => {
+                write_boolean(format, *value, out);
+                Self::Done
+            }
+            (Output::Document(Some(format), _), _) => {
+                Self::Solutions(SolutionWriter::new(format, columns, out))
+            }
+            (Output::Document(None, _), _) => {
+                let names = format_names::<ResultsFormat>();
+                let message = format!("the formats of SELECT and ASK are table, {names}");
+                return Err(Failure::usage(message));
+            }
+        })
+    }
+
+    fn write(&mut self, row: &[Option<TermRef<'_>>], out: &mut Vec<u8>) -> Result<()> {
+        match self {
+            Self::Table(table, prefixes) => {
+                let cell = |term: &Option<_>| term.map(|term| prefixes.term(term));
+                table.write(row.iter().map(|term| cell(term).unwrap_or_default()), out);
+            }
+            Self::Solutions(writer) => writer.write(row.iter().copied(), out)?,
+            Self::Triples(writer) => writer.write(triple(row).context("not a triple")?, out)?,
+            Self::Done => {}
+        }
+        Ok(())
+    }
+
+    /// Returns the number of rows, if they went into a table.
+    fn finish(self, out: &mut Vec<u8>) -> Option<u64> {
+        match self {
+            Self::Table(table, _) => return Some(table.finish(out)),
+            Self::Solutions(writer) => writer.finish(out),
+            Self::Triples(writer) => writer.finish(out),
+            Self::Done => {}
+        }
+        None
+    }
+}
+
+fn triple<'a>(row: &[Option<TermRef<'a>>]) -> Option<QuadRef<'a>> {
+    let &[
+        Some(subject),
+        Some(TermRef::NamedNode(predicate)),
+        Some(object),
+    ] = row
+    else {
+        return None;
+    };
+    let graph = GraphNameRef::DefaultGraph;
+    match subject {
+        TermRef::NamedNode(subject) => Some(QuadRef::new(subject, predicate, object, graph)),
+        TermRef::BlankNode(subject) => Some(QuadRef::new(subject, predicate, object, graph)),
+        TermRef::Literal(_) => None,
+    }
+}

@@ -1,0 +1,78 @@
+//! `quadrille serve`
+
+use std::net::{SocketAddr, ToSocketAddrs};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use futures::FutureExt;
+use quadrille_server::Server;
+use tokio::net::TcpListener;
+
+use crate::arguments::DefaultGraphArguments;
+use crate::config::Layer;
+use crate::exit::Failure;
+use crate::system::System;
+use crate::terminal;
+
+/// Serve SPARQL, the Graph Store Protocol and the workbench over HTTP
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  quadrille serve
+  quadrille serve --bind 0.0.0.0:7878 --read-only --union-default-graph
+  quadrille serve --database-url postgres://quadrille@db/rdf --config production.toml")]
+pub(crate) struct Serve {
+    /// The address to listen on; port 0 takes a free one [default: 127.0.0.1:7878]
+    #[arg(long, value_name = "ADDRESS", value_parser = address)]
+    bind: Option<SocketAddr>,
+    /// Resolves relative IRIs and names /store/PATH graphs [default: the request's origin]
+    #[arg(long, value_name = "URL")]
+    base_url: Option<String>,
+    #[command(flatten)]
+    dataset: DefaultGraphArguments,
+    /// Refuse every write
+    #[arg(long)]
+    read_only: bool,
+    /// Let anyone read and write on an address other than loopback, with no users configured
+    #[arg(long)]
+    open: bool,
+    /// A streaming replica to answer queries from; may be repeated
+    #[arg(long, value_name = "URL")]
+    replica_url: Vec<String>,
+}
+
+impl Serve {
+    pub(crate) fn add_flags(&self, flags: &mut Layer) {
+        flags.set("http.bind", self.bind.map(|address| address.to_string()));
+        flags.set("http.base_url", self.base_url.clone());
+        flags.switch("http.read_only", self.read_only);
+        flags.switch("http.open", self.open);
+        let replicas = Some(self.replica_url.clone()).filter(|urls| !urls.is_empty());
+        flags.set("store.replica_urls", replicas);
+        self.dataset.add_flags(flags);
+    }
+
+    pub(crate) async fn run(self, system: &mut System) -> Result<()> {
+        let http = &system.config.http;
+        let server = Server::new(http, &system.config.access).context(Failure::Usage)?;
+        let listener = TcpListener::bind(http.bind).await;
+        let listener = listener.with_context(|| format!("cannot listen on {}", http.bind))?;
+        let shutdown = system.shutdown.clone();
+        let store = shutdown.clone().interrupting(system.open_store()).await?;
+
+        // Serving does not depend on anyone reading this.
+        let address = listener.local_addr()?;
+        let _ = terminal::print(format_args!("Quadrille is listening on http://{address}/"));
+        server
+            .serve(store, listener, shutdown.requested().map(drop))
+            .await;
+        Ok(())
+    }
+}
+
+/// Takes a host name too, and prefers its IPv4 address.
+fn address(text: &str) -> Result<SocketAddr, String> {
+    (text.to_socket_addrs().ok())
+        .and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6))
+        .ok_or_else(|| "expected HOST:PORT, such as 127.0.0.1:7878".to_owned())
+}

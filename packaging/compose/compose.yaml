@@ -1,0 +1,64 @@
+# A primary, a streaming replica and two servers:
+#
+#   DATABASE_PASSWORD=$(openssl rand -hex 16) docker compose up
+#
+# Keep the password for later starts. The servers are open to whoever reaches ports 7878 and 7879
+# of this machine's loopback address.
+name: quadrille
+
+x-postgres: &postgres
+  image: postgres:18
+  shm_size: 1gb
+  restart: unless-stopped
+  healthcheck:
+    # By TCP: while the image sets a new cluster up, it listens on the socket only.
+    test: [CMD, pg_isready, --host=127.0.0.1]
+    interval: 2s
+    start_period: 5m
+
+x-server: &server
+  build: ../..
+  command: [serve, --open]
+  restart: unless-stopped
+  stop_grace_period: 70s
+  environment:
+    # Both hosts, so that the servers find the replica if it is promoted.
+    QUADRILLE_DATABASE_URL: postgres://quadrille:${DATABASE_PASSWORD:?}@primary:5432,replica:5432/quadrille
+    QUADRILLE_REPLICA_URL: postgres://quadrille:${DATABASE_PASSWORD:?}@replica:5432/quadrille
+  depends_on:
+    primary: {condition: service_healthy}
+    replica: {condition: service_healthy}
+
+services:
+  primary:
+    <<: *postgres
+    environment:
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?}
+    volumes:
+      - primary:/var/lib/postgresql
+      - ./prepare-primary.sh:/docker-entrypoint-initdb.d/prepare-primary.sh:ro
+
+  replica:
+    <<: *postgres
+    user: postgres
+    entrypoint: [/usr/local/bin/run-replica.sh]
+    environment:
+      PGHOST: primary
+      PGPASSWORD: ${DATABASE_PASSWORD:?}
+    volumes:
+      - replica:/var/lib/postgresql
+      - ./run-replica.sh:/usr/local/bin/run-replica.sh:ro
+    depends_on:
+      primary: {condition: service_healthy}
+
+  server-1:
+    <<: *server
+    ports: ["127.0.0.1:7878:7878"]
+
+  server-2:
+    <<: *server
+    ports: ["127.0.0.1:7879:7878"]
+
+volumes:
+  primary:
+  replica:
