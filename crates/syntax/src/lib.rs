@@ -32,6 +32,8 @@ pub const DEFAULT_NESTING: usize = 256;
 pub struct ParsedQuery {
     pub query: algebra::Query,
     pub dataset: DatasetDescription,
+    /// The names and namespaces in force, for showing the result as the query was written.
+    pub prefixes: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -42,6 +42,18 @@ impl<'t> Terms<'t> {
         })
     }
 
+    /// The declared prefixes in the order of their names, and then the predeclared ones.
+    pub(crate) fn prefixes(&self) -> Vec<(String, String)> {
+        let mut prefixes: Vec<_> = (self.prefixes.iter())
+            .map(|(name, namespace)| (*name, namespace.as_str()))
+            .collect();
+        prefixes.sort_unstable();
+        prefixes.extend((PREDECLARED.iter()).filter(|(name, _)| !self.prefixes.contains_key(name)));
+        (prefixes.into_iter())
+            .map(|(name, namespace)| (name.to_owned(), namespace.to_owned()))
+            .collect()
+    }
+
     pub(crate) fn read_prologue(&mut self, cursor: &mut Cursor<'t>) -> Result<()> {
         loop {
             if cursor.eat("BASE") {

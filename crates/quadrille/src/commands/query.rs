@@ -56,7 +56,7 @@ impl Query {
             return terminal::print(serde_json::to_string_pretty(&explanation)?);
         }
 
-        let mut prefixes = Vec::new();
+        let mut prefixes = query.prefixes.clone();
         prefixes.extend(store.prefixes(&caller).await?);
         let started = Instant::now();
         let mut answer = store.query(&caller, query, options).await?;

@@ -72,13 +72,18 @@ fn read_query<'t>(mut lowering: Lowering<'_, 't>, cursor: &mut Cursor<'t>) -> Re
         }
         QueryForm::Describe(resources) => select.projection = resource_variables(resources),
     }
+    let prefixes = lowering.terms.prefixes();
     let query = Query {
         form,
         select,
         base_iri: lowering.terms.base(keyword.at)?,
         variables: lowering.into_variables(),
     };
-    Ok(ParsedQuery { query, dataset })
+    Ok(ParsedQuery {
+        query,
+        dataset,
+        prefixes,
+    })
 }
 
 fn construct(lowering: &mut Lowering<'_, '_>, cursor: &mut Cursor<'_>) -> Result<QueryForm> {
