@@ -30,11 +30,11 @@ use crate::{SyntaxCode, SyntaxError};
 const BUDGET: usize = 1_000_000_000;
 const PIECE_COST: usize = 1_000;
 const VALUE_COST: usize = 400;
-const LINK_COST: usize = 4_000;
+const LINK_COST: usize = 8_000;
 
-/// Measured without optimisation, and doubled.
+/// About twice what a build without optimisation needs. Pages that stay untouched cost nothing.
 const STACK_PER_BRACKET: usize = 128 << 10;
-const STACK_PER_LINK: usize = 2 << 10;
+const STACK_PER_LINK: usize = 6 << 10;
 
 pub(crate) struct Skeleton<'c, 't> {
     pub(crate) cursor: &'c mut Cursor<'t>,

@@ -57,6 +57,9 @@ impl Tokens<'_> {
                 "This reads as an IRI. To compare, put spaces around `<`."
             }
             Kind::Symbol => match text {
+                "{" if self.kind(at + 1) == Kind::Integer || self.is(at + 1, ",") => {
+                    "Paths have no counts in braces. Write `:p{1,2}` as `:p/:p?`."
+                }
                 "<" => IRI_CHARACTERS,
                 "=" if self.is(at.saturating_sub(1), "=") => "Equality is a single `=`.",
                 "“" | "”" | "‘" | "’" => "Use straight quotes.",
