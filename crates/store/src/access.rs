@@ -82,6 +82,10 @@ impl Rights {
         self.0.is_empty()
     }
 
+    pub(crate) fn covers_named(&self) -> bool {
+        self.is_everything() || self.0.contains(&Selector::Named)
+    }
+
     pub(crate) fn selectors(&self) -> &[Selector] {
         &self.0
     }

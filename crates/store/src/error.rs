@@ -35,6 +35,9 @@ pub enum Error {
     SetNotWritable(String),
     #[error("there is no graph <{0}>")]
     GraphNotFound(String),
+    /// Like [`Self::GraphNotFound`], where a graph of nearly that name exists.
+    #[error("there is no graph <{iri}>")]
+    GraphMisspelt { iri: String, hint: String },
     #[error("there is no group <{0}>")]
     GroupNotFound(String),
     #[error("{0}")]
@@ -123,7 +126,9 @@ impl Error {
             Self::Remote(RemoteError::Limit { .. }) => ("remote-limit", Kind::Limit),
             Self::Remote(RemoteError::Failed { .. }) => ("remote-failed", Kind::Remote),
             Self::SetNotWritable(_) => ("set-not-writable", Kind::Invalid),
-            Self::GraphNotFound(_) => ("graph-not-found", Kind::NotFound),
+            Self::GraphNotFound(_) | Self::GraphMisspelt { .. } => {
+                ("graph-not-found", Kind::NotFound)
+            }
             Self::GroupNotFound(_) => ("group-not-found", Kind::NotFound),
             Self::Forbidden(_) => ("forbidden", Kind::Forbidden),
             Self::PreconditionFailed => ("precondition-failed", Kind::PreconditionFailed),
@@ -145,6 +150,7 @@ impl Error {
     pub fn hint(&self) -> Option<&str> {
         match self {
             Self::Invalid { hint, .. } | Self::Conflict { hint, .. } => hint.as_deref(),
+            Self::GraphMisspelt { hint, .. } => Some(hint),
             Self::SetNotWritable(_) => Some("write to one of its member graphs"),
             Self::ReadOnly => Some("send writes to a server that is connected to the primary"),
             _ => None,

@@ -1,6 +1,7 @@
 //! Quadrille's work in PostgreSQL: catalog, dictionary, loader, queries and updates.
 
 mod access;
+mod catalog;
 mod database;
 mod dataset;
 mod error;
@@ -8,6 +9,7 @@ mod export;
 mod graphs;
 mod query;
 mod remote;
+mod rows;
 mod running;
 mod selector;
 mod settings;
@@ -21,8 +23,9 @@ pub use database::Position;
 pub use error::{Error, ErrorKind};
 pub use export::{Export, ExportTarget, QuadBatch};
 pub use graphs::{GraphEntry, GraphFilter, GraphPage, VirtualGraph, VirtualGraphPage};
-pub use query::{Answer, AnswerForm, Batch, Explanation, QueryOptions, Rows, Timings};
+pub use query::{Answer, AnswerForm, Batch, Explanation, QueryOptions, Timings};
 pub use remote::{Remote, RemoteError, RemoteRequest, RemoteResponse};
+pub use rows::Rows;
 pub use running::RunningQuery;
 pub use selector::Selector;
 pub use settings::{Pooler, Settings};

@@ -94,11 +94,18 @@ impl Drop for Ticket {
 impl Store {
     /// Lists a request, and starts its clock. `timeout` may lower the configured limit.
     pub(crate) fn admit(&self, caller: &Caller, text: &str, timeout: Option<Duration>) -> Ticket {
+        let mut ticket = self.admit_unlimited(caller, text);
+        ticket.timeout = self.settings.timeout(timeout);
+        ticket
+    }
+
+    /// Lists a request that may take as long as it needs.
+    pub(crate) fn admit_unlimited(&self, caller: &Caller, text: &str) -> Ticket {
         let ticket = Ticket {
             running: self.running.clone(),
             id: self.running.last_id.fetch_add(1, Ordering::Relaxed) + 1,
             started: Instant::now(),
-            timeout: self.settings.timeout(timeout),
+            timeout: None,
             cancel: CancellationToken::new(),
         };
         let entry = Entry {

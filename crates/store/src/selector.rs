@@ -4,6 +4,8 @@ use std::fmt;
 
 use oxrdf::{GraphName, NamedNode};
 
+use quadrille_model::escape_text;
+
 use crate::Error;
 
 /// One way of choosing graphs. It prints as its IRI.
@@ -23,14 +25,15 @@ pub enum Selector {
 
 impl Selector {
     /// What rdflib sends as `default-graph-uri` when its user named no dataset.
-    pub(crate) const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
+    pub const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
+    pub(crate) const JENA_DEFAULT: &str = "urn:x-arq:DefaultGraph";
 
     pub fn of(iri: &NamedNode) -> Self {
         let text = iri.as_str();
         match text {
             "urn:quadrille:default"
             | "tag:stardog:api:context:default"
-            | "urn:x-arq:DefaultGraph"
+            | Self::JENA_DEFAULT
             | "http://rdf4j.org/schema/rdf4j#nil"
             | "http://www.openrdf.org/schema/sesame#nil"
             | "http://www.bigdata.com/rdf#nullGraph"
@@ -52,6 +55,20 @@ impl Selector {
             Some(("virtual", name)) => Self::Virtual(NamedNode::new_unchecked(name)),
             _ => Self::Graph(iri.clone()),
         }
+    }
+
+    /// The `kind` and `subject` that the SQL functions on sets take.
+    pub(crate) fn to_sql(&self) -> (&'static str, String) {
+        let (kind, subject) = match self {
+            Self::Graph(iri) => ("graph", iri.as_str()),
+            Self::Unnamed => ("unnamed", ""),
+            Self::Named => ("named", ""),
+            Self::All => ("all", ""),
+            Self::Prefix(prefix) => ("prefix", prefix.as_str()),
+            Self::Group(iri) => ("group", iri.as_str()),
+            Self::Virtual(iri) => ("virtual", iri.as_str()),
+        };
+        (kind, escape_text(subject).into_owned())
     }
 
     /// The graph that a write to this name goes to. Sets are refused.

@@ -14,6 +14,7 @@ use crate::{Error, Settings};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(500);
 const WATCH_TIMEOUT: Duration = Duration::from_secs(3);
+const READ_ATTEMPTS: u32 = 4;
 const CATCH_UP_INTERVAL: Duration = Duration::from_millis(20);
 
 pub(crate) struct Cluster {
@@ -23,6 +24,14 @@ pub(crate) struct Cluster {
     replicas: Vec<Host>,
     turn: AtomicUsize,
     settings: Arc<Settings>,
+}
+
+/// One attempt at a read.
+pub(crate) struct Reader<'a> {
+    pub(crate) host: &'a Host,
+    pub(crate) connection: Connection,
+    /// Whether an earlier attempt failed.
+    pub(crate) again: bool,
 }
 
 /// Where a host stands in the log.
@@ -65,7 +74,7 @@ impl Cluster {
             turn: AtomicUsize::new(0),
             settings: settings.clone(),
         });
-        if cluster.hosts().count() > 1 {
+        if cluster.is_watched() {
             for replica in &cluster.replicas {
                 replica.set_usable(false);
             }
@@ -76,6 +85,11 @@ impl Cluster {
 
     fn hosts(&self) -> impl Iterator<Item = &Host> {
         self.candidates.iter().chain(&self.replicas)
+    }
+
+    /// With one host there is nothing to choose.
+    fn is_watched(&self) -> bool {
+        self.candidates.len() + self.replicas.len() > 1
     }
 
     /// The hosts that may be the primary, starting with the last one known to be.
@@ -155,6 +169,40 @@ impl Cluster {
         Ok(progress.position)
     }
 
+    /// Runs a read on a host that has reached `position`. It is repeated if its connection broke, its
+    /// catalog was stale, or a replica's recovery cancelled it; in the last case on the primary.
+    pub(crate) async fn read<'a, T, F: Future<Output = Result<T, Error>>>(
+        &'a self,
+        position: Option<Position>,
+        attempt: impl Fn(Reader<'a>) -> F,
+    ) -> Result<T, Error> {
+        let mut replicas = true;
+        let mut attempts = 0;
+        loop {
+            let (host, connection) = self.reader(position, replicas).await?;
+            let reader = Reader {
+                host,
+                connection,
+                again: attempts > 0,
+            };
+            attempts += 1;
+            let cause = match attempt(reader).await {
+                outcome if attempts == READ_ATTEMPTS => return outcome,
+                Err(Error::Unavailable(_)) => {
+                    host.failed();
+                    "connection"
+                }
+                Err(Error::Contended(_)) => {
+                    replicas = false;
+                    "recovery"
+                }
+                Err(error) if error.is_stale() => "catalog",
+                outcome => return outcome,
+            };
+            metrics::counter!("quadrille_read_retries_total", "cause" => cause).increment(1);
+        }
+    }
+
     /// A connection for reading, on a host that has reached `position`. Usable replicas take turns,
     /// if `replicas` allows them; then comes the primary, and last whatever still answers.
     pub(crate) async fn reader(
@@ -168,8 +216,20 @@ impl Cluster {
             let mut behind = false;
             let mut failure = Error::PositionNotReached;
             for host in self.readers(replicas) {
-                match Self::caught_up(host, position).await {
-                    Ok(Some(connection)) => return Ok((host, connection)),
+                let was_usable = host.is_usable();
+                let mut outcome = Self::caught_up(host, position).await;
+                if was_usable && matches!(outcome, Err(Error::Unavailable(_))) {
+                    // The connection may have been idle since before a restart.
+                    host.failed();
+                    outcome = Self::caught_up(host, position).await;
+                }
+                match outcome {
+                    Ok(Some(connection)) => {
+                        if !self.is_watched() {
+                            host.set_usable(true);
+                        }
+                        return Ok((host, connection));
+                    }
                     Ok(None) => behind = true,
                     Err(error @ Error::Unavailable(_)) => {
                         host.failed();

@@ -11,6 +11,7 @@ use tokio::sync::OnceCell;
 use tokio::time::timeout;
 
 use super::pool::{Connection, Pool, Session};
+use crate::catalog::Cache;
 use crate::{Error, Pooler, Settings};
 
 /// The compiler fixes the order and method of joins, so that one plan serves every constant.
@@ -35,6 +36,8 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 pub(crate) struct Host {
     /// For logs and metrics.
     pub(super) name: String,
+    /// Each host has its own, since a replica may not have what the primary has.
+    pub(crate) cache: Cache,
     options: PgConnectOptions,
     settings: Arc<Settings>,
     dialect: OnceCell<Arc<Dialect>>,
@@ -69,6 +72,7 @@ impl Host {
             readers: Pool::new(settings.read_connections, &name, "read"),
             writers: Pool::new(settings.write_connections, &name, "write"),
             watcher: Pool::new(1, &name, "watch"),
+            cache: Cache::new(settings.cache_megabytes),
             name,
             options,
             settings: settings.clone(),
@@ -88,7 +92,8 @@ impl Host {
     }
 
     /// Notes that a connection broke.
-    pub(crate) fn failed(&self) {
+    pub(super) fn failed(&self) {
+        self.cache.clear();
         self.set_usable(false);
         for pool in [&self.readers, &self.writers, &self.watcher] {
             pool.forget_idle();

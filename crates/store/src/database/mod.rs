@@ -6,7 +6,7 @@ mod pool;
 mod position;
 mod url;
 
-pub(crate) use cluster::Cluster;
+pub(crate) use cluster::{Cluster, Reader};
 pub(crate) use host::Host;
 pub(crate) use pool::Connection;
 pub use position::Position;

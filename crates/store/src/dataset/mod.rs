@@ -1,37 +1,292 @@
-//! Dataset resolution.
+//! Dataset resolution: the one place where FROM, USING, WITH, the protocol's parameters, the
+//! settings and the caller's rights become sets of graphs.
 
-use quadrille_compiler::Statement;
-use quadrille_model::Dataset;
-use quadrille_syntax::DatasetDescription;
-use quadrille_syntax::algebra::Modify;
+mod selection;
+mod warnings;
 
-use crate::database::Connection;
-use crate::{Caller, Error, Store, Warning};
+use std::collections::HashMap;
 
-/// A compiled request, with what explains it.
-pub(crate) struct Prepared {
+use oxrdf::NamedNode;
+use quadrille_compiler::Needs;
+use quadrille_model::{Dataset, GraphSet, Scope};
+use quadrille_syntax::{DatasetDescription, GraphSource};
+
+use crate::catalog::Catalog;
+use crate::{Selector, Settings, Warning};
+use selection::{Choice, Selection, Sets};
+use warnings::{Cause, Causes};
+
+/// What a query or an update operation asks for.
+pub(crate) struct Request<'a> {
+    pub(crate) description: &'a DatasetDescription,
+    pub(crate) needs: &'a Needs,
+    pub(crate) settings: &'a Settings,
+    /// Replaces the settings' choice of default graph.
+    pub(crate) union_default_graph: Option<bool>,
+    /// Whether a DELETE template lies outside GRAPH.
+    pub(crate) deletes_outside_graph: bool,
+}
+
+pub(crate) struct Resolved {
+    /// A scope that the request does not read is left empty.
     pub(crate) dataset: Dataset,
-    pub(crate) statement: Statement,
+    pub(crate) default: Sources,
+    pub(crate) named: Sources,
     pub(crate) warnings: Vec<Warning>,
 }
 
-impl Store {
-    /// Resolves and compiles an update operation within its transaction, without the cache.
-    pub(crate) async fn prepare_modify(
-        &self,
-        _connection: &mut Connection,
-        _caller: &Caller,
-        _description: &DatasetDescription,
-        _modify: &Modify,
-        _union_default_graph: Option<bool>,
-    ) -> Result<Prepared, Error> {
-        todo!()
+/// The graphs and sets that a scope was made from, without those that came to nothing.
+#[derive(Default)]
+pub(crate) struct Sources {
+    pub(crate) included: Vec<Selector>,
+    pub(crate) excluded: Vec<Selector>,
+}
+
+/// Only in FROM does a plain IRI stand for the group of that name.
+#[derive(Clone, Copy, PartialEq)]
+enum Clause {
+    From,
+    FromNamed,
+}
+
+struct Resolver<'a, 'c> {
+    request: &'a Request<'a>,
+    sets: Sets<'a, 'c>,
+    causes: Causes,
+}
+
+impl Request<'_> {
+    /// The result counts only once the catalog has answered everything; see [`Catalog::settle`].
+    pub(crate) fn resolve(&self, catalog: &mut Catalog<'_>) -> Resolved {
+        let resolver = Resolver {
+            request: self,
+            sets: Sets {
+                catalog,
+                listed_members: self.settings.listed_set_members,
+            },
+            causes: Causes::default(),
+        };
+        resolver.resolve()
+    }
+
+    /// The default graph of a request that gives no dataset, and how to take it if it is an IRI.
+    fn implied_default(&self) -> (Selector, Clause) {
+        if let Some(iri) = &self.description.with {
+            return (Selector::of(iri), Clause::FromNamed);
+        }
+        let union = self
+            .union_default_graph
+            .unwrap_or(self.settings.union_default_graph);
+        let selector = match &self.settings.default_graph {
+            _ if union => Selector::All,
+            Some(iri) => Selector::of(&NamedNode::new_unchecked(iri)),
+            None => Selector::Unnamed,
+        };
+        (selector, Clause::From)
     }
 }
 
-/// The statement's parameters, for `sqlx::query_with`.
-pub(crate) fn arguments(
-    _parameters: &[quadrille_compiler::Parameter],
-) -> Result<sqlx::postgres::PgArguments, Error> {
-    todo!()
+fn selectors(sources: &[GraphSource]) -> Vec<Selector> {
+    let selector = |source: &GraphSource| match source {
+        GraphSource::Iri(iri) => Selector::of(iri),
+        GraphSource::Virtual(iri) => Selector::Virtual(iri.clone()),
+    };
+    sources.iter().map(selector).collect()
+}
+
+impl Resolver<'_, '_> {
+    fn resolve(mut self) -> Resolved {
+        let needs = self.request.needs;
+        let (default_choice, default) = self.default_graph();
+        let (named_choice, named) = self.named_graphs();
+
+        let mut names: Vec<_> = needs.graph_names.iter().collect();
+        names.sort_unstable();
+        let mut by_name = HashMap::new();
+        for iri in names {
+            if let Some(scope) = self.active_graph(iri, &default_choice, &named_choice) {
+                by_name.insert(iri.clone(), scope);
+            }
+        }
+        let mut dataset = Dataset {
+            default: Scope::EMPTY,
+            named: Scope::EMPTY,
+            by_name,
+        };
+        if needs.reads_default_graph {
+            if self.request.deletes_outside_graph && default_choice.has_named_graphs() {
+                self.causes.note(Cause::DeleteOutsideGraph);
+            }
+            dataset.default = self.sets.merged_scope(default_choice);
+        }
+        if needs.ranges_over_graphs {
+            dataset.named = self.sets.scope(named_choice);
+        }
+        Resolved {
+            dataset,
+            default,
+            named,
+            warnings: self.causes.into_warnings(self.sets.catalog),
+        }
+    }
+
+    fn default_graph(&mut self) -> (Choice, Sources) {
+        let description = self.request.description;
+        let is_read = self.request.needs.reads_default_graph;
+        let (included, clause) = if description.is_given() {
+            if is_read && description.default.is_empty() {
+                self.causes.note(Cause::PatternWithoutFrom);
+            }
+            (selectors(&description.default), Clause::From)
+        } else if is_read {
+            let (selector, clause) = self.request.implied_default();
+            if selector == Selector::Unnamed
+                && let Some(None | Some((_, true))) = self.sets.catalog.unnamed_graph()
+            {
+                self.causes.note(Cause::UnnamedGraphEmpty);
+            }
+            (vec![selector], clause)
+        } else {
+            (Vec::new(), Clause::From)
+        };
+        let mut choice = Choice::default();
+        let sources = Sources {
+            included: self.include(&mut choice.included, included, clause),
+            excluded: self.exclude(&mut choice.excluded, &description.not_default, Clause::From),
+        };
+        (choice, sources)
+    }
+
+    fn named_graphs(&mut self) -> (Choice, Sources) {
+        let description = self.request.description;
+        let included = if description.is_given() {
+            selectors(&description.named)
+        } else {
+            vec![Selector::Named]
+        };
+        if included.is_empty() && self.request.needs.ranges_over_graphs {
+            self.causes.note(Cause::GraphWithoutFromNamed);
+        }
+        let mut choice = Choice::default();
+        let sources = Sources {
+            included: self.include(&mut choice.included, included, Clause::FromNamed),
+            excluded: self.exclude(
+                &mut choice.excluded,
+                &description.not_named,
+                Clause::FromNamed,
+            ),
+        };
+        choice.included.remove_unnamed();
+        (choice, sources)
+    }
+
+    fn include(
+        &mut self,
+        into: &mut Selection,
+        selectors: Vec<Selector>,
+        clause: Clause,
+    ) -> Vec<Selector> {
+        let add = |selector| {
+            self.add(into, selector, clause)?
+                .map_err(|cause| self.causes.note(cause))
+                .ok()
+        };
+        selectors.into_iter().filter_map(add).collect()
+    }
+
+    /// An empty set is a normal thing to exclude, but an unknown graph is likely a mistake.
+    fn exclude(
+        &mut self,
+        into: &mut Selection,
+        sources: &[GraphSource],
+        clause: Clause,
+    ) -> Vec<Selector> {
+        let mut excluded = Vec::new();
+        for selector in selectors(sources) {
+            match self.add(into, selector, clause) {
+                Some(Ok(selector)) => excluded.push(selector),
+                Some(Err(cause @ Cause::NoSuchGraph(_))) => self.causes.note(cause),
+                _ => {}
+            }
+        }
+        excluded
+    }
+
+    /// Returns what the selector turned out to mean, or why it added nothing.
+    fn add(
+        &mut self,
+        into: &mut Selection,
+        mut selector: Selector,
+        clause: Clause,
+    ) -> Option<Result<Selector, Cause>> {
+        if let (Selector::Graph(iri), Clause::From) = (&selector, clause) {
+            let group = Selector::Group(iri.clone());
+            match self.sets.catalog.is_declared(&group) {
+                Some(true) => selector = group,
+                Some(false) => {}
+                None => {
+                    // It is most likely a graph: ask in the same round trip.
+                    self.sets.catalog.graph(iri);
+                    return None;
+                }
+            }
+        }
+        Some(match (self.sets.add(into, &selector)?, selector) {
+            (true, selector) => Ok(selector),
+            (false, Selector::Graph(iri)) => Err(Cause::NoSuchGraph(iri)),
+            (false, set) => Err(Cause::EmptySet(set)),
+        })
+    }
+
+    /// What `GRAPH <iri>` matches in, unless it has no solutions.
+    fn active_graph(&mut self, iri: &NamedNode, default: &Choice, named: &Choice) -> Option<Scope> {
+        let description = self.request.description;
+        let selector = Selector::of(iri);
+        if selector == Selector::Unnamed {
+            return self.active_unnamed_graph(iri, default);
+        }
+        if description.is_given() && description.named.is_empty() {
+            self.causes.note(Cause::GraphWithoutFromNamed);
+            return None;
+        }
+        let mut choice = Choice::default();
+        let selectors = self.include(&mut choice.included, vec![selector], Clause::FromNamed);
+        if let Selector::Graph(iri) = selectors.first()? {
+            let (graph, name) = self.sets.catalog.graph(iri)??;
+            if !self.sets.contains(named, graph.id, name)? {
+                self.causes.note(Cause::NotInDataset(iri.clone()));
+                return None;
+            }
+            return Some(self.sets.scope(choice));
+        }
+        // A set is the merge of those members that are named graphs of the dataset.
+        let mut scope = self.sets.merged_scope(choice);
+        if !named.is_all_named() {
+            let named = self.sets.scope(named.clone());
+            scope.set = GraphSet::Intersection(scope.set.into(), named.set.into());
+        }
+        (!scope.partitions.is_empty()).then_some(scope)
+    }
+
+    fn active_unnamed_graph(&mut self, iri: &NamedNode, default: &Choice) -> Option<Scope> {
+        let description = self.request.description;
+        if description.is_given() {
+            // Jena's name means the dataset's default graph, whatever that is made of.
+            if *iri == Selector::JENA_DEFAULT {
+                return Some(self.sets.merged_scope(default.clone()));
+            }
+            let mut sources = selectors(&description.default);
+            sources.extend(selectors(&description.named));
+            if !sources
+                .iter()
+                .any(|s| matches!(s, Selector::Unnamed | Selector::All))
+            {
+                self.causes.note(Cause::NotInDataset(iri.clone()));
+                return None;
+            }
+        }
+        let mut choice = Choice::default();
+        self.sets.add(&mut choice.included, &Selector::Unnamed);
+        Some(self.sets.scope(choice))
+    }
 }

@@ -1,15 +1,27 @@
 //! A query's way through the store: resolve, compile, execute.
 
-use std::pin::Pin;
-use std::task::{Context, Poll};
-use std::time::Duration;
+mod answer;
+mod explain;
+mod prepare;
 
-use futures::Stream;
-use oxrdf::TermRef;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use quadrille_compiler::{Column, Needs};
 use quadrille_syntax::ParsedQuery;
-use serde::Serialize;
+use quadrille_syntax::algebra::{Query, QueryForm};
 
+pub use answer::{Answer, AnswerForm, Batch, Timings};
+pub use explain::Explanation;
+
+use crate::catalog::Caching;
+use crate::database::Reader;
+use crate::rows::{Started, arguments};
 use crate::{Caller, Error, Position, Store, Warning};
+
+/// A query that names more terms and graphs than this would flood the cache, and pay for each again
+/// in the guard. It runs in a transaction instead.
+const MOST_CACHED: usize = 500;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct QueryOptions<'a> {
@@ -25,105 +37,122 @@ pub struct QueryOptions<'a> {
     pub position: Option<Position>,
 }
 
-pub struct Answer {
-    pub form: AnswerForm,
-    pub rows: Rows,
-    pub warnings: Vec<Warning>,
-    pub timings: Timings,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum AnswerForm {
-    /// Each row has a term, or none, for each of these variables.
-    Solutions(Vec<String>),
-    /// Each row is a subject, a predicate and an object.
-    Triples,
-    /// There are no rows.
-    Boolean(bool),
-}
-
-/// How long each stage took, up to the first rows.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Timings {
-    pub wait: Duration,
-    pub resolve: Duration,
-    pub compile: Duration,
-    pub execute: Duration,
-}
-
-impl Timings {
-    pub fn stages(&self) -> [(&'static str, Duration); 4] {
-        [
-            ("wait", self.wait),
-            ("resolve", self.resolve),
-            ("compile", self.compile),
-            ("execute", self.execute),
-        ]
-    }
-}
-
-/// At least one batch, of which the first is ready. Dropping this stops the query.
-pub struct Rows<B = Batch>(futures::stream::BoxStream<'static, Result<B, Error>>);
-
-impl<B> Stream for Rows<B> {
-    type Item = Result<B, Error>;
-
-    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.0.as_mut().poll_next(cx)
-    }
-}
-
-pub struct Batch;
-
-impl Batch {
-    /// Whether the result ends with this batch.
-    pub fn is_last(&self) -> bool {
-        todo!()
-    }
-
-    pub fn try_for_each<E>(
-        &self,
-        _visit: impl FnMut(&[Option<TermRef<'_>>]) -> Result<(), E>,
-    ) -> Result<(), E> {
-        todo!()
-    }
-}
-
-#[derive(Debug, Serialize)]
-pub struct Explanation {
-    pub dataset: serde_json::Value,
-    pub sql: String,
-    pub parameters: Vec<serde_json::Value>,
-    /// PostgreSQL's plan as text, for admins only.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub plan: Option<String>,
-    /// The number of rows, if the query was run.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rows: Option<u64>,
-    pub warnings: Vec<Warning>,
-    #[serde(skip)]
-    pub timings: Timings,
+struct Execution {
+    started: Started,
+    columns: Arc<[Column]>,
+    warnings: Vec<Warning>,
+    timings: Timings,
 }
 
 impl Store {
-    /// Returns once the first rows have arrived. Protocol parameters go in `query.dataset`.
+    /// Returns once the first rows have arrived. Protocol parameters go in `parsed.dataset`.
     pub async fn query(
         &self,
-        _caller: &Caller,
-        _query: ParsedQuery,
-        _options: QueryOptions<'_>,
+        caller: &Caller,
+        parsed: ParsedQuery,
+        options: QueryOptions<'_>,
     ) -> Result<Answer, Error> {
-        todo!()
+        let ticket = self.admit(caller, options.text, options.timeout);
+        let mut execution = ticket
+            .supervise(self.execute(caller, &parsed, options))
+            .await?;
+        let form = match parsed.query.form {
+            QueryForm::Select => AnswerForm::Solutions(variable_names(&parsed.query)),
+            QueryForm::Construct(_) | QueryForm::Describe(_) => AnswerForm::Triples,
+            QueryForm::Ask => {
+                AnswerForm::Boolean(execution.started.first.rows.drain(..).count() > 0)
+            }
+        };
+        let columns = execution.columns;
+        let decode = move |raw| Batch {
+            raw,
+            columns: columns.clone(),
+        };
+        Ok(Answer {
+            form,
+            rows: execution.started.into_rows(ticket, decode),
+            warnings: execution.warnings,
+            timings: execution.timings,
+        })
     }
 
-    /// Shows how a query would run. With `analyze`, it is run.
-    pub async fn explain(
+    /// Tries the cache and the guard first. Any later attempt resolves and runs in one snapshot.
+    async fn execute(
         &self,
-        _caller: &Caller,
-        _query: ParsedQuery,
-        _options: QueryOptions<'_>,
-        _analyze: bool,
-    ) -> Result<Explanation, Error> {
-        todo!()
+        caller: &Caller,
+        parsed: &ParsedQuery,
+        options: QueryOptions<'_>,
+    ) -> Result<Execution, Error> {
+        let begun = Instant::now();
+        let needs = &Needs::of_query(&parsed.query);
+        let dataset = &parsed.dataset;
+        let clauses = [
+            &dataset.default,
+            &dataset.named,
+            &dataset.not_default,
+            &dataset.not_named,
+        ];
+        let names = needs.terms.len()
+            + needs.graph_names.len()
+            + clauses.map(Vec::len).iter().sum::<usize>();
+
+        let attempt = |reader| async move {
+            let Reader {
+                host,
+                mut connection,
+                again,
+            } = reader;
+            let wait = begun.elapsed();
+            let mut caching = match (names <= MOST_CACHED, again) {
+                (true, false) => Caching::Guarded(&host.cache),
+                (true, true) => Caching::Refreshing(&host.cache),
+                (false, _) => Caching::Off,
+            };
+            let prepared = loop {
+                let guarded = matches!(caching, Caching::Guarded(_));
+                if !guarded {
+                    connection.start_snapshot().await?;
+                }
+                let prepared = self
+                    .prepare_query(&mut connection, caching, caller, parsed, needs, options)
+                    .await?;
+                match prepared
+                    .warnings
+                    .first()
+                    .filter(|_| options.warnings_are_errors)
+                {
+                    None => break prepared,
+                    // No guard will run to confirm the warning.
+                    Some(_) if guarded => caching = Caching::Refreshing(&host.cache),
+                    Some(warning) => return Err(Error::Warning(warning.clone())),
+                }
+            };
+            let statement = prepared.statement;
+            let sent = Instant::now();
+            let started =
+                Started::run(connection, statement.sql, arguments(&statement.parameters)?).await?;
+            Ok(Execution {
+                started,
+                columns: statement.columns.into(),
+                warnings: prepared.warnings,
+                timings: Timings {
+                    wait,
+                    execute: sent.elapsed(),
+                    ..prepared.timings
+                },
+            })
+        };
+        self.cluster.read(options.position, attempt).await
     }
+}
+
+fn variable_names(query: &Query) -> Vec<String> {
+    let name = |&variable| {
+        query
+            .variables
+            .name(variable)
+            .unwrap_or_default()
+            .to_owned()
+    };
+    query.select.projection.iter().map(name).collect()
 }

@@ -1,0 +1,109 @@
+//! What one host has recently said about its catalog and dictionary. Nothing here is trusted: the
+//! guard checks whatever a statement took from it.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use metrics::{Counter, counter};
+use quadrille_model::{TermHash, TermId};
+use quick_cache::{Weighter, sync};
+
+use super::question::{Question, Reply};
+use crate::Rights;
+
+/// The guard does not check sizes, so they are refreshed this often.
+const REPLY_LIFE: Duration = Duration::from_secs(5);
+
+/// With the cache's own bookkeeping.
+const BYTES_PER_TERM: usize = 80;
+const BYTES_PER_REPLY: usize = 300;
+
+/// The value of `quadrille.dictionary_stamp()`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Stamp(pub(super) i64);
+
+type ReplyKey = (Stamp, Rights, Question);
+type DatedReply = (Instant, Arc<Reply>);
+
+pub(crate) struct Cache {
+    stamp: Mutex<Option<Stamp>>,
+    terms: sync::Cache<(Stamp, TermHash), TermId>,
+    replies: sync::Cache<ReplyKey, DatedReply, ReplyBytes>,
+    term_lookups: Lookups,
+    reply_lookups: Lookups,
+}
+
+#[derive(Clone)]
+struct ReplyBytes;
+
+impl Weighter<ReplyKey, DatedReply> for ReplyBytes {
+    fn weight(&self, (_, _, question): &ReplyKey, (_, reply): &DatedReply) -> u64 {
+        let numbers = reply.facts.len() + 2 * reply.sizes.len();
+        (BYTES_PER_REPLY + 2 * question.subject.len() + 8 * numbers) as u64
+    }
+}
+
+struct Lookups {
+    hits: Counter,
+    misses: Counter,
+}
+
+impl Lookups {
+    fn of(cache: &'static str) -> Self {
+        Self {
+            hits: counter!("quadrille_cache_hits_total", "cache" => cache),
+            misses: counter!("quadrille_cache_misses_total", "cache" => cache),
+        }
+    }
+
+    fn count<T>(&self, found: Option<T>) -> Option<T> {
+        if found.is_some() {
+            &self.hits
+        } else {
+            &self.misses
+        }
+        .increment(1);
+        found
+    }
+}
+
+impl Cache {
+    pub(crate) fn new(megabytes: u32) -> Self {
+        let half = megabytes as usize * 1024 * 1024 / 2;
+        Self {
+            stamp: Mutex::default(),
+            terms: sync::Cache::new(half / BYTES_PER_TERM),
+            replies: sync::Cache::with_weighter(half / BYTES_PER_REPLY, half as u64, ReplyBytes),
+            term_lookups: Lookups::of("terms"),
+            reply_lookups: Lookups::of("catalog"),
+        }
+    }
+
+    pub(crate) fn clear(&self) {
+        self.terms.clear();
+        self.replies.clear();
+    }
+
+    /// The latest stamp seen.
+    pub(super) fn stamp(&self) -> MutexGuard<'_, Option<Stamp>> {
+        self.stamp.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn term(&self, stamp: Stamp, hash: TermHash) -> Option<TermId> {
+        self.term_lookups.count(self.terms.get(&(stamp, hash)))
+    }
+
+    pub(super) fn keep_term(&self, stamp: Stamp, hash: TermHash, id: TermId) {
+        self.terms.insert((stamp, hash), id);
+    }
+
+    pub(super) fn reply(&self, key: &ReplyKey) -> Option<Arc<Reply>> {
+        let found = self.replies.get(key);
+        let fresh = found.filter(|(fetched, _)| fetched.elapsed() < REPLY_LIFE);
+        self.reply_lookups.count(fresh.map(|(_, reply)| reply))
+    }
+
+    pub(super) fn keep_reply(&self, key: ReplyKey, reply: Arc<Reply>) {
+        self.replies.insert(key, (Instant::now(), reply));
+    }
+}

@@ -1,0 +1,267 @@
+//! What one request knows about the catalog and the dictionary.
+//!
+//! Resolution is a plain function that asks questions. Those without an answer are fetched together
+//! in one round trip, and the function runs again. The questions of its last run become the guard's
+//! arguments, so whatever a statement or a warning rests on is checked in the statement's snapshot.
+
+mod cache;
+mod question;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use oxrdf::Term;
+use quadrille_compiler::{Guard, Needs, Parameter, Statistics};
+use quadrille_model::{TermHash, TermId};
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+pub(crate) use cache::Cache;
+use cache::Stamp;
+pub(crate) use question::{Graph, Members};
+use question::{Question, Reply};
+
+use crate::{Error, Rights};
+
+/// The code that `quadrille.guard` raises, and that for a partition which has since been dropped.
+const STALE: [&str; 2] = ["QD001", "42P01"];
+
+impl Error {
+    /// Whether a statement failed because the catalog changed after it was compiled.
+    pub(crate) fn is_stale(&self) -> bool {
+        self.sql_state().is_some_and(|code| STALE.contains(&code))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Caching<'a> {
+    /// Answers may come from the cache or from different snapshots, so the statement needs a guard.
+    Guarded(&'a Cache),
+    /// The statement shares its snapshot with the lookups, whose answers go into the cache.
+    Refreshing(&'a Cache),
+    Off,
+}
+
+pub(crate) struct Catalog<'a> {
+    caching: Caching<'a>,
+    rights: &'a Rights,
+    needs: &'a Needs,
+    stamp: Option<Stamp>,
+    questions: foldhash::HashMap<Question, Asked>,
+    terms: HashMap<Term, TermId>,
+    unsought: Vec<(&'a Term, TermHash)>,
+    absent: Vec<TermHash>,
+}
+
+struct Asked {
+    reply: Option<Arc<Reply>>,
+    in_this_run: bool,
+}
+
+impl<'a> Catalog<'a> {
+    pub(crate) fn new(caching: Caching<'a>, rights: &'a Rights, needs: &'a Needs) -> Self {
+        let mut catalog = Self {
+            caching,
+            rights,
+            needs,
+            stamp: None,
+            questions: foldhash::HashMap::default(),
+            terms: HashMap::with_capacity(needs.terms.len()),
+            unsought: Vec::new(),
+            absent: Vec::new(),
+        };
+        catalog.start(match caching {
+            Caching::Guarded(cache) => *cache.stamp(),
+            _ => None,
+        });
+        catalog
+    }
+
+    /// Forgets everything, and takes from the cache the terms that it has under this stamp.
+    fn start(&mut self, stamp: Option<Stamp>) {
+        self.stamp = stamp;
+        self.questions.clear();
+        self.terms.clear();
+        self.unsought.clear();
+        self.absent.clear();
+        for term in &self.needs.terms {
+            let hash = TermHash::of(term.as_ref());
+            match self
+                .cache()
+                .and_then(|(cache, stamp)| cache.term(stamp, hash))
+            {
+                Some(id) => _ = self.terms.insert(term.clone(), id),
+                None => self.unsought.push((term, hash)),
+            }
+        }
+    }
+
+    fn cache(&self) -> Option<(&'a Cache, Stamp)> {
+        match self.caching {
+            Caching::Guarded(cache) => Some((cache, self.stamp?)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn rights(&self) -> &'a Rights {
+        self.rights
+    }
+
+    pub(crate) fn terms(&self) -> &HashMap<Term, TermId> {
+        &self.terms
+    }
+
+    fn ask(&mut self, question: Question) -> Option<Arc<Reply>> {
+        let cache = self.cache();
+        let asked = match self.questions.entry(question) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => {
+                let reply = cache.and_then(|(cache, stamp)| {
+                    cache.reply(&(stamp, self.rights.clone(), entry.key().clone()))
+                });
+                entry.insert(Asked {
+                    reply,
+                    in_this_run: true,
+                })
+            }
+        };
+        asked.in_this_run = true;
+        asked.reply.clone()
+    }
+
+    /// Runs `reason` until it has an answer to all that it asks, and returns its last result.
+    pub(crate) async fn settle<T>(
+        &mut self,
+        connection: &mut PgConnection,
+        reason: impl Fn(&mut Self) -> T,
+    ) -> Result<T, Error> {
+        loop {
+            let outcome = reason(self);
+            let open = self
+                .questions
+                .iter()
+                .filter(|(_, asked)| asked.reply.is_none());
+            let open: Vec<_> = open.map(|(question, _)| question.clone()).collect();
+            if open.is_empty() && self.unsought.is_empty() && self.stamp.is_some() {
+                return Ok(outcome);
+            }
+            self.fetch(connection, open).await?;
+            for asked in self.questions.values_mut() {
+                asked.in_this_run = false;
+            }
+        }
+    }
+
+    async fn fetch(
+        &mut self,
+        connection: &mut PgConnection,
+        open: Vec<Question>,
+    ) -> Result<(), Error> {
+        let sought = std::mem::take(&mut self.unsought);
+        let hashes: Vec<_> = sought
+            .iter()
+            .map(|(_, hash)| Uuid::from_bytes(hash.0))
+            .collect();
+        let rows: Vec<(Vec<i64>, Vec<i64>, Option<String>)> =
+            sqlx::query_as(include_str!("look_up.sql"))
+                .bind(hashes)
+                .bind(self.rights.to_sql())
+                .bind(Vec::from_iter(open.iter().map(|q| q.topic)))
+                .bind(Vec::from_iter(open.iter().map(|q| q.kind)))
+                .bind(Vec::from_iter(open.iter().map(|q| q.subject.as_str())))
+                .bind(Vec::from_iter(open.iter().map(|q| q.number)))
+                .fetch_all(connection)
+                .await?;
+        let mut rows = rows.into_iter();
+        let (ids, ..) = rows.next().ok_or(sqlx::Error::RowNotFound)?;
+        let stamp = Stamp(ids[0]);
+        let cache = match self.caching {
+            Caching::Guarded(cache) | Caching::Refreshing(cache) => Some(cache),
+            Caching::Off => None,
+        };
+        if let Some(cache) = cache {
+            *cache.stamp() = Some(stamp);
+        }
+        // Without the cache, the caller's snapshot or locks keep what is known good.
+        if self.cache().is_some_and(|(_, known)| known != stamp) {
+            self.start(Some(stamp));
+            return Ok(());
+        }
+        self.stamp = Some(stamp);
+
+        for ((term, hash), &id) in sought.into_iter().zip(&ids[1..]) {
+            if id == 0 {
+                self.absent.push(hash);
+                continue;
+            }
+            self.terms.insert(term.clone(), TermId(id));
+            if let Some(cache) = cache {
+                cache.keep_term(stamp, hash, TermId(id));
+            }
+        }
+        for (question, (facts, sizes, suggestion)) in open.into_iter().zip(rows) {
+            let reply = Arc::new(Reply {
+                facts,
+                sizes,
+                suggestion,
+                ..Reply::default()
+            });
+            if let Some(cache) = cache {
+                cache.keep_reply(
+                    (stamp, self.rights.clone(), question.clone()),
+                    reply.clone(),
+                );
+            }
+            self.questions
+                .entry(question)
+                .and_modify(|asked| asked.reply = Some(reply));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn statistics(&mut self) -> Statistics {
+        let mut statistics = Statistics::default();
+        statistics
+            .partitions
+            .extend(self.partition_sizes().unwrap_or_default());
+        for predicate in &self.needs.predicates {
+            let sizes = self.predicate_sizes(predicate);
+            let id = self.terms.get(&Term::from(predicate.clone()));
+            statistics.predicates.extend(id.copied().zip(sizes));
+        }
+        statistics
+    }
+
+    /// The check of all that the last run relied on, unless the statement needs none.
+    pub(crate) fn guard(&self) -> Option<Guard> {
+        let (_, stamp) = self.cache()?;
+        let relied_on = self.questions.iter().filter(|(_, asked)| asked.in_this_run);
+        let checks =
+            relied_on.filter_map(|(question, asked)| question.check(asked.reply.as_ref()?));
+        let (mut topics, mut kinds, mut subjects) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut numbers, mut expected) = (Vec::new(), Vec::new());
+        for (question, facts) in checks {
+            topics.push(Some(question.topic.to_owned()));
+            kinds.push(Some(question.kind.to_owned()));
+            subjects.push(Some(question.subject));
+            numbers.push(Some(question.number));
+            expected.push(Some(facts.len() as i64));
+            expected.extend(facts.iter().copied().map(Some));
+        }
+        let absent = self
+            .absent
+            .iter()
+            .map(|hash| Uuid::from_bytes(hash.0).to_string());
+        Some(Guard(vec![
+            Parameter::BigInt(stamp.0),
+            Parameter::Texts(absent.map(Some).collect()),
+            Parameter::Texts(self.rights.to_sql().into_iter().map(Some).collect()),
+            Parameter::Texts(topics),
+            Parameter::Texts(kinds),
+            Parameter::Texts(subjects),
+            Parameter::BigInts(numbers),
+            Parameter::BigInts(expected),
+        ]))
+    }
+}

@@ -1,0 +1,216 @@
+//! What can be asked of the catalog, and what the answers mean. `quadrille.ask` gives them.
+
+use std::sync::{Arc, OnceLock};
+
+use oxrdf::NamedNode;
+use quadrille_compiler::{PartitionStatistics, PredicateStatistics};
+use quadrille_model::{GraphId, PartitionId, TermId};
+
+use super::Catalog;
+use crate::Selector;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Question {
+    pub(super) topic: &'static str,
+    pub(super) kind: &'static str,
+    pub(super) subject: String,
+    pub(super) number: i64,
+}
+
+impl Question {
+    fn about(topic: &'static str, selector: &Selector, number: i64) -> Self {
+        let (kind, subject) = selector.to_sql();
+        Self {
+            topic,
+            kind,
+            subject,
+            number,
+        }
+    }
+
+    fn about_iri(topic: &'static str, iri: &NamedNode) -> Self {
+        Self::about(topic, &Selector::Graph(iri.clone()), 0)
+    }
+
+    fn general(topic: &'static str) -> Self {
+        Self::about(topic, &Selector::All, 0)
+    }
+
+    /// What the guard must ask to know that `reply` is still good, and the facts it must get.
+    pub(super) fn check<'a>(&self, reply: &'a Reply) -> Option<(Self, &'a [i64])> {
+        match (self.topic, &*reply.facts) {
+            ("partition sizes" | "predicate sizes", _) => None,
+            // A described set is right whatever its members; a warning depends on there being one.
+            ("members", &[TOO_MANY, _, member]) => {
+                let contains = Self {
+                    topic: "contains",
+                    number: member,
+                    ..self.clone()
+                };
+                Some((contains, &[1]))
+            }
+            (_, facts) => Some((self.clone(), facts)),
+        }
+    }
+}
+
+const TOO_MANY: i64 = -1;
+
+#[derive(Debug, Default)]
+pub(super) struct Reply {
+    pub(super) facts: Vec<i64>,
+    pub(super) sizes: Vec<i64>,
+    pub(super) suggestion: Option<String>,
+    /// `sizes` as the compiler takes them, worked out once.
+    pub(super) predicate: OnceLock<Arc<[PredicateStatistics]>>,
+}
+
+/// A graph that exists and is readable.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Graph {
+    pub(crate) id: GraphId,
+    pub(crate) partition: PartitionId,
+    /// For planning only.
+    pub(crate) triples: u64,
+}
+
+impl Graph {
+    fn new(id: i64, partition: i64, triples: i64) -> Self {
+        Self {
+            id: GraphId(id),
+            partition: PartitionId(partition as i32),
+            triples: triples as u64,
+        }
+    }
+}
+
+pub(crate) enum Members {
+    Few(Vec<Graph>),
+    Many {
+        /// The term id of the set's name, where it has one.
+        name: TermId,
+        /// The graphs in a sample, and their triples.
+        graphs: u64,
+        triples: u64,
+        /// Whether there are more graphs than in the sample.
+        more: bool,
+    },
+}
+
+/// Each of these returns `None` until the answer has been fetched.
+impl Catalog<'_> {
+    /// The unnamed graph, if it is readable, and whether it is empty.
+    pub(crate) fn unnamed_graph(&mut self) -> Option<Option<(Graph, bool)>> {
+        let reply = self.ask(Question::general("unnamed"))?;
+        Some(match *reply.facts {
+            [partition, empty] => Some((Graph::new(0, partition, reply.sizes[0]), empty == 1)),
+            _ => None,
+        })
+    }
+
+    /// The graph with this name, and the name's term id.
+    pub(crate) fn graph(&mut self, iri: &NamedNode) -> Option<Option<(Graph, TermId)>> {
+        let reply = self.ask(Question::about_iri("graph", iri))?;
+        Some(match *reply.facts {
+            [id, partition, name] => {
+                Some((Graph::new(id, partition, reply.sizes[0]), TermId(name)))
+            }
+            _ => None,
+        })
+    }
+
+    /// Whether a group or a virtual graph exists.
+    pub(crate) fn is_declared(&mut self, set: &Selector) -> Option<bool> {
+        self.holds(Question::about("declared", set, 0))
+    }
+
+    pub(crate) fn contains(&mut self, set: &Selector, name: TermId) -> Option<bool> {
+        self.holds(Question::about("contains", set, name.0))
+    }
+
+    pub(crate) fn has_triples(&mut self, set: &Selector) -> Option<bool> {
+        self.holds(Question::about("has triples", set, 0))
+    }
+
+    fn holds(&mut self, question: Question) -> Option<bool> {
+        Some(!self.ask(question)?.facts.is_empty())
+    }
+
+    pub(crate) fn members(&mut self, set: &Selector, most: u32) -> Option<Members> {
+        let reply = self.ask(Question::about("members", set, most.into()))?;
+        if let [TOO_MANY, name, _] = *reply.facts {
+            return Some(Members::Many {
+                name: TermId(name),
+                graphs: reply.sizes[0] as u64,
+                triples: reply.sizes[1] as u64,
+                more: reply.sizes[2] == 1,
+            });
+        }
+        let (ids, partitions) = reply.facts.split_at(reply.facts.len() / 2);
+        let graph = |n| Graph::new(ids[n], partitions[n], reply.sizes[n]);
+        Some(Members::Few((0..ids.len()).map(graph).collect()))
+    }
+
+    /// The IRI of a graph that the user may have meant.
+    pub(crate) fn near_graph(&mut self, iri: &NamedNode) -> Option<Option<String>> {
+        Some(
+            self.ask(Question::about_iri("near", iri))?
+                .suggestion
+                .clone(),
+        )
+    }
+
+    /// The partitions in which named graphs lie.
+    pub(crate) fn named_partitions(&mut self) -> Option<Vec<PartitionId>> {
+        let reply = self.ask(Question::general("named partitions"))?;
+        Some(
+            reply
+                .facts
+                .iter()
+                .map(|&part| PartitionId(part as i32))
+                .collect(),
+        )
+    }
+
+    pub(crate) fn partition_sizes(&mut self) -> Option<Vec<(PartitionId, PartitionStatistics)>> {
+        let reply = self.ask(Question::general("partition sizes"))?;
+        let entry = |row: &[i64; 6]| {
+            let [part, quads, graphs, subjects, predicates, objects] = row.map(|n| n as u64);
+            let statistics = PartitionStatistics {
+                quads,
+                graphs,
+                subjects,
+                predicates,
+                objects,
+            };
+            (PartitionId(part as i32), statistics)
+        };
+        Some(reply.sizes.as_chunks().0.iter().map(entry).collect())
+    }
+
+    pub(super) fn predicate_sizes(
+        &mut self,
+        iri: &NamedNode,
+    ) -> Option<Arc<[PredicateStatistics]>> {
+        let reply = self.ask(Question::about_iri("predicate sizes", iri))?;
+        let parsed = reply.predicate.get_or_init(|| {
+            let mut entries = Vec::new();
+            let mut rest = &*reply.sizes;
+            while let [part, quads, subjects, objects, frequent, ref tail @ ..] = *rest {
+                let (ids, tail) = tail.split_at(frequent as usize);
+                let (counts, tail) = tail.split_at(frequent as usize);
+                let pair = |(&id, &count)| (TermId(id), count as u64);
+                entries.push(PredicateStatistics {
+                    partition: PartitionId(part as i32),
+                    quads: quads as u64,
+                    subjects: subjects as u64,
+                    objects: objects as u64,
+                    frequent_objects: ids.iter().zip(counts).map(pair).collect(),
+                });
+                rest = tail;
+            }
+            entries.into()
+        });
+        Some(parsed.clone())
+    }
+}

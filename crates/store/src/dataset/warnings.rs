@@ -1,0 +1,133 @@
+//! Why a dataset makes an answer empty.
+
+use std::fmt;
+
+use oxrdf::NamedNode;
+
+use crate::catalog::Catalog;
+use crate::{Selector, Warning};
+
+/// Each warning is a response header, and a request may name thousands of graphs.
+const MOST_CAUSES: usize = 8;
+const LONGEST_IRI: usize = 300;
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Cause {
+    GraphWithoutFromNamed,
+    PatternWithoutFrom,
+    NotInDataset(NamedNode),
+    /// The IRI names no graph, and was not expanded as a set.
+    NoSuchGraph(NamedNode),
+    EmptySet(Selector),
+    /// The default graph is the unnamed one, and that is empty.
+    UnnamedGraphEmpty,
+    DeleteOutsideGraph,
+}
+
+#[derive(Default)]
+pub(super) struct Causes(Vec<Cause>);
+
+impl Causes {
+    pub(super) fn note(&mut self, cause: Cause) {
+        if self.0.len() < MOST_CAUSES && !self.0.contains(&cause) {
+            self.0.push(cause);
+        }
+    }
+
+    /// Only here is the catalog asked for details, so a sound request pays nothing for them.
+    pub(super) fn into_warnings(self, catalog: &mut Catalog<'_>) -> Vec<Warning> {
+        self.0
+            .iter()
+            .filter_map(|cause| explain(cause, catalog))
+            .collect()
+    }
+}
+
+fn explain(cause: &Cause, catalog: &mut Catalog<'_>) -> Option<Warning> {
+    Some(match cause {
+        Cause::GraphWithoutFromNamed => Warning::new(
+            "graph-without-from-named",
+            "FROM alone leaves no named graphs, so GRAPH matches nothing; add FROM NAMED",
+        ),
+        Cause::PatternWithoutFrom => Warning::new(
+            "pattern-without-from",
+            "FROM NAMED alone leaves the default graph empty, so patterns outside GRAPH match nothing; \
+             add FROM, or put them inside GRAPH",
+        ),
+        Cause::NotInDataset(iri) => Warning::new(
+            "graph-not-in-dataset",
+            format!(
+                "the graph {} exists, but is not among the dataset's named graphs; name it in FROM NAMED",
+                Iri(iri.as_str())
+            ),
+        ),
+        Cause::NoSuchGraph(iri) => no_such_graph(iri, catalog)?,
+        Cause::EmptySet(set) => Warning::new("empty-set", empty_set(set, catalog)?),
+        Cause::UnnamedGraphEmpty => {
+            let rights = catalog.rights().selectors().iter();
+            let answers: Vec<_> = rights.map(|set| catalog.has_triples(set)).collect();
+            answers.contains(&Some(true)).then_some(())?;
+            Warning::new(
+                "default-graph-empty",
+                "the default graph is empty, and the data lies in named graphs; use GRAPH ?g { ... }, \
+                 or FROM <urn:quadrille:all> to query them together",
+            )
+        }
+        Cause::DeleteOutsideGraph => Warning::new(
+            "delete-missed-named-graphs",
+            "WHERE matches named graphs, but a DELETE template outside GRAPH deletes only from the \
+             unnamed graph; put both inside GRAPH ?g { ... }",
+        ),
+    })
+}
+
+fn no_such_graph(iri: &NamedNode, catalog: &mut Catalog<'_>) -> Option<Warning> {
+    let (group, virtual_graph) = (Selector::Group(iri.clone()), Selector::Virtual(iri.clone()));
+    let is_group = catalog.is_declared(&group);
+    let is_virtual = catalog.is_declared(&virtual_graph);
+    let near = catalog.near_graph(iri);
+    let name = Iri(iri.as_str());
+    let not_expanded = |what: &str, set: Selector| {
+        let set = set.to_string();
+        let text = format!(
+            "{name} is {what}, but is taken here as a plain graph; for its members write {}",
+            Iri(&set)
+        );
+        Warning::new("set-not-expanded", text)
+    };
+    Some(match (is_group?, is_virtual?, near?) {
+        (true, ..) => not_expanded("a group", group),
+        (_, true, _) => not_expanded("a virtual graph", virtual_graph),
+        (.., Some(near)) => Warning::new(
+            "unknown-graph",
+            format!("there is no graph {name}; did you mean {}?", Iri(&near)),
+        ),
+        (.., None) => Warning::new("unknown-graph", format!("there is no graph {name}")),
+    })
+}
+
+fn empty_set(set: &Selector, catalog: &mut Catalog<'_>) -> Option<String> {
+    let (_, subject) = set.to_sql();
+    let name = Iri(&subject);
+    Some(match set {
+        Selector::Group(_) if catalog.is_declared(set)? => {
+            format!("the group {name} has no member that is a graph")
+        }
+        Selector::Group(_) => format!("there is no group {name}"),
+        Selector::Virtual(_) if catalog.is_declared(set)? => {
+            format!("the virtual graph {name} has no member that is a graph")
+        }
+        Selector::Virtual(_) => format!("no bd:virtualGraph triple declares a member of {name}"),
+        _ => format!("no graph's IRI starts with {name}"),
+    })
+}
+
+/// An IRI in angle brackets, cut short if it is very long.
+struct Iri<'a>(&'a str);
+
+impl fmt::Display for Iri<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (start, rest) = self.0.split_at(self.0.floor_char_boundary(LONGEST_IRI));
+        write!(f, "<{start}{}>", if rest.is_empty() { "" } else { "..." })
+    }
+}

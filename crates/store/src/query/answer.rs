@@ -1,0 +1,98 @@
+//! What a query returns.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use oxrdf::TermRef;
+use quadrille_compiler::Column;
+use serde::{Serialize, Serializer};
+use sqlx::Row;
+
+use crate::rows::RawBatch;
+use crate::{Rows, Warning};
+
+pub struct Answer {
+    pub form: AnswerForm,
+    pub rows: Rows,
+    pub warnings: Vec<Warning>,
+    pub timings: Timings,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum AnswerForm {
+    /// Each row has a term, or none, for each of these variables.
+    Solutions(Vec<String>),
+    /// Each row is a subject, a predicate and an object.
+    Triples,
+    /// There are no rows.
+    Boolean(bool),
+}
+
+/// How long each stage took, up to the first rows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Timings {
+    /// For a connection, and for attempts that had to be repeated.
+    pub wait: Duration,
+    pub resolve: Duration,
+    pub compile: Duration,
+    pub execute: Duration,
+}
+
+impl Timings {
+    pub fn stages(&self) -> [(&'static str, Duration); 4] {
+        [
+            ("wait", self.wait),
+            ("resolve", self.resolve),
+            ("compile", self.compile),
+            ("execute", self.execute),
+        ]
+    }
+}
+
+/// In milliseconds.
+impl Serialize for Timings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let milliseconds = |(stage, time): (_, Duration)| (stage, time.as_micros() as f64 / 1000.0);
+        serializer.collect_map(self.stages().map(milliseconds))
+    }
+}
+
+/// Some of a result's rows.
+pub struct Batch {
+    pub(super) raw: RawBatch,
+    pub(super) columns: Arc<[Column]>,
+}
+
+impl Batch {
+    /// Whether the result ends with this batch.
+    pub fn is_last(&self) -> bool {
+        self.raw.last
+    }
+
+    /// The terms borrow from the bytes that PostgreSQL sent.
+    pub fn try_for_each<E>(
+        &self,
+        mut visit: impl FnMut(&[Option<TermRef<'_>>]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut scratches = vec![String::new(); self.columns.len()];
+        let mut spare: Vec<Option<TermRef<'static>>> = Vec::with_capacity(self.columns.len());
+        for row in &self.raw.rows {
+            let mut terms = spare;
+            terms.extend(
+                self.columns
+                    .iter()
+                    .zip(&mut scratches)
+                    .map(|(column, scratch)| {
+                        let id = column.id.and_then(|index| row.get_unchecked(index));
+                        let text = column.text.and_then(|index| row.get_unchecked(index));
+                        column.decode(id, text, scratch)
+                    }),
+            );
+            visit(&terms)?;
+            // Collecting in place keeps the allocation and ends the borrows.
+            terms.clear();
+            spare = terms.into_iter().map(|_| None).collect();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! From algebra to a statement: look up what it names, then compile it.
+
+use std::time::Instant;
+
+use quadrille_compiler::{CompileError, Context, Needs, Statement, compile_modify, compile_query};
+use quadrille_syntax::algebra::Modify;
+use quadrille_syntax::{DatasetDescription, ParsedQuery};
+use sqlx::PgConnection;
+use tokio::runtime::{Handle, RuntimeFlavor};
+
+use super::{QueryOptions, Timings};
+use crate::catalog::{Caching, Catalog};
+use crate::dataset::{Request, Resolved, Sources};
+use crate::{Caller, Error, Store, Warning};
+
+/// A query with more text than this may keep a thread busy for a noticeable time.
+const LONG_TEXT: usize = 8 * 1024;
+
+/// A compiled request, with what explains it.
+pub(crate) struct Prepared {
+    pub(crate) statement: Statement,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) timings: Timings,
+    pub(super) dataset: quadrille_model::Dataset,
+    pub(super) default: Sources,
+    pub(super) named: Sources,
+}
+
+impl Store {
+    pub(super) async fn prepare_query(
+        &self,
+        connection: &mut PgConnection,
+        caching: Caching<'_>,
+        caller: &Caller,
+        parsed: &ParsedQuery,
+        needs: &Needs,
+        options: QueryOptions<'_>,
+    ) -> Result<Prepared, Error> {
+        let request = Request {
+            description: &parsed.dataset,
+            needs,
+            settings: &self.settings,
+            union_default_graph: options.union_default_graph,
+            deletes_outside_graph: false,
+        };
+        let compile = |context: &Context<'_>| {
+            if options.text.len() > LONG_TEXT {
+                at_length(|| compile_query(&parsed.query, context))
+            } else {
+                compile_query(&parsed.query, context)
+            }
+        };
+        prepare(connection, caching, caller, &request, compile).await
+    }
+
+    /// Resolves and compiles an update operation within its transaction, without the cache.
+    pub(crate) async fn prepare_modify(
+        &self,
+        connection: &mut PgConnection,
+        caller: &Caller,
+        description: &DatasetDescription,
+        modify: &Modify,
+        union_default_graph: Option<bool>,
+    ) -> Result<Prepared, Error> {
+        let request = Request {
+            description,
+            needs: &Needs::of_modify(modify),
+            settings: &self.settings,
+            union_default_graph,
+            deletes_outside_graph: modify.delete.iter().any(|quad| quad.graph.is_none()),
+        };
+        let compile = |context: &Context<'_>| at_length(|| compile_modify(modify, context));
+        prepare(connection, Caching::Off, caller, &request, compile).await
+    }
+}
+
+async fn prepare(
+    connection: &mut PgConnection,
+    caching: Caching<'_>,
+    caller: &Caller,
+    request: &Request<'_>,
+    compile: impl FnOnce(&Context<'_>) -> Result<Statement, CompileError>,
+) -> Result<Prepared, Error> {
+    let started = Instant::now();
+    let mut catalog = Catalog::new(caching, &caller.read, request.needs);
+    let reason = |catalog: &mut Catalog<'_>| (request.resolve(catalog), catalog.statistics());
+    let (resolved, statistics) = catalog.settle(connection, reason).await?;
+    let Resolved {
+        dataset,
+        default,
+        named,
+        warnings,
+    } = resolved;
+    let resolve = started.elapsed();
+    let statement = compile(&Context {
+        dataset: &dataset,
+        terms: catalog.terms(),
+        statistics: &statistics,
+        guard: catalog.guard().as_ref(),
+    })?;
+    Ok(Prepared {
+        statement,
+        warnings,
+        timings: Timings {
+            resolve,
+            compile: started.elapsed() - resolve,
+            ..Timings::default()
+        },
+        dataset,
+        default,
+        named,
+    })
+}
+
+/// Runs a long computation while the thread's other tasks move elsewhere.
+fn at_length<T>(work: impl FnOnce() -> T) -> T {
+    match Handle::current().runtime_flavor() {
+        RuntimeFlavor::MultiThread => tokio::task::block_in_place(work),
+        _ => work(),
+    }
+}

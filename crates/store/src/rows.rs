@@ -1,0 +1,164 @@
+//! Rows on their way out of PostgreSQL, in batches, as fast as the reader takes them.
+
+use std::pin::Pin;
+use std::sync::LazyLock;
+use std::task::{Context, Poll};
+
+use futures::stream::{self, BoxStream};
+use futures::{FutureExt, Stream, StreamExt, TryStreamExt};
+use metrics::{Counter, counter};
+use quadrille_compiler::Parameter;
+use sqlx::postgres::{PgArguments, PgRow};
+use sqlx::{Arguments, AssertSqlSafe, Row};
+
+use crate::Error;
+use crate::database::Connection;
+use crate::running::Ticket;
+
+/// A batch ends once its rows take this much memory, or when no more have arrived.
+const BATCH_BYTES: usize = 128 * 1024;
+const BYTES_PER_ROW: usize = 128;
+
+/// Longer statements are not kept prepared: their plans are large, and they seldom come again.
+const LONGEST_KEPT: usize = 64 * 1024;
+
+static ROWS: LazyLock<Counter> = LazyLock::new(|| counter!("quadrille_rows_total"));
+
+/// At least one batch, of which the first is ready. Dropping this stops the statement.
+pub struct Rows<B = crate::Batch>(BoxStream<'static, Result<B, Error>>);
+
+impl<B> Stream for Rows<B> {
+    type Item = Result<B, Error>;
+
+    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.0.as_mut().poll_next(cx)
+    }
+}
+
+/// A batch as PostgreSQL sent it.
+#[derive(Default)]
+pub(crate) struct RawBatch {
+    pub(crate) rows: Vec<PgRow>,
+    pub(crate) last: bool,
+}
+
+/// A statement whose first rows have arrived.
+pub(crate) struct Started {
+    pub(crate) first: RawBatch,
+    rest: BoxStream<'static, Result<RawBatch, Error>>,
+}
+
+impl Started {
+    pub(crate) async fn run(
+        connection: Connection,
+        sql: String,
+        arguments: PgArguments,
+    ) -> Result<Self, Error> {
+        let mut rest = batches(connection, sql, arguments).boxed();
+        let first = rest.try_next().await?.unwrap_or_default();
+        Ok(Self { first, rest })
+    }
+
+    /// Reads to the end, and returns the number of rows.
+    pub(crate) async fn count(mut self) -> Result<u64, Error> {
+        let mut rows = self.first.rows.len();
+        while let Some(batch) = self.rest.try_next().await? {
+            rows += batch.rows.len();
+        }
+        Ok(rows as u64)
+    }
+
+    /// The ticket stays with the rows until the last has arrived.
+    pub(crate) fn into_rows<B: Send + 'static>(
+        self,
+        ticket: Ticket,
+        decode: impl Fn(RawBatch) -> B + Send + 'static,
+    ) -> Rows<B> {
+        let running = (!self.first.last).then_some((self.rest, ticket));
+        let rest = stream::try_unfold(running, |running| async move {
+            let Some((mut rest, ticket)) = running else {
+                return Ok(None);
+            };
+            let batch = ticket.supervise(rest.try_next()).await?;
+            Ok(batch.map(|batch| {
+                let running = (!batch.last).then_some((rest, ticket));
+                (batch, running)
+            }))
+        });
+        Rows(
+            stream::iter([Ok(self.first)])
+                .chain(rest)
+                .map_ok(decode)
+                .boxed(),
+        )
+    }
+}
+
+/// Nothing runs in the background: the socket is read only while the stream is polled, and
+/// PostgreSQL waits when it is full.
+fn batches(
+    mut connection: Connection,
+    sql: String,
+    arguments: PgArguments,
+) -> impl Stream<Item = Result<RawBatch, Error>> {
+    async_stream::try_stream! {
+        let keep = sql.len() <= LONGEST_KEPT;
+        let mut rows = sqlx::query_with(AssertSqlSafe(sql), arguments)
+            .persistent(keep)
+            .fetch(&mut *connection);
+        let last = loop {
+            let batch = next_batch(&mut rows).await?;
+            ROWS.increment(batch.rows.len() as u64);
+            if batch.last {
+                break batch;
+            }
+            yield batch;
+        };
+        drop(rows);
+        connection.release();
+        yield last;
+    }
+}
+
+async fn next_batch(rows: &mut BoxStream<'_, sqlx::Result<PgRow>>) -> Result<RawBatch, Error> {
+    let mut batch = RawBatch::default();
+    let mut bytes = 0;
+    let mut next = Some(rows.try_next().await);
+    while let Some(arrived) = next {
+        let Some(row) = arrived? else {
+            batch.last = true;
+            break;
+        };
+        bytes += BYTES_PER_ROW + size(&row);
+        batch.rows.push(row);
+        next = (bytes < BATCH_BYTES)
+            .then(|| rows.try_next().now_or_never())
+            .flatten();
+    }
+    Ok(batch)
+}
+
+fn size(row: &PgRow) -> usize {
+    let field = |index| row.get_unchecked::<Option<&[u8]>, _>(index);
+    (0..row.len()).filter_map(field).map(<[u8]>::len).sum()
+}
+
+/// A compiled statement's parameters, for `sqlx::query_with`.
+pub(crate) fn arguments(parameters: &[Parameter]) -> Result<PgArguments, Error> {
+    if parameters.len() > usize::from(u16::MAX) {
+        return Err(Error::TooComplex(
+            "it has more constants than one statement can take",
+        ));
+    }
+    let mut arguments = PgArguments::default();
+    for parameter in parameters {
+        let added = match parameter {
+            Parameter::BigInt(value) => arguments.add(value),
+            Parameter::Text(value) => arguments.add(value),
+            Parameter::BigInts(values) => arguments.add(values),
+            Parameter::Texts(values) => arguments.add(values),
+        };
+        added.map_err(Error::Internal)?;
+    }
+    Ok(arguments)
+}

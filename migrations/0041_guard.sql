@@ -1,0 +1,139 @@
+-- The questions that a server asks the catalog before it compiles, and the guard that asks them
+-- again inside the compiled statement. So a server may cache any answer, and none can be stale.
+
+-- Term ids hold for as long as this does. It also moves when another server takes this one's
+-- address, since that one may have numbered its newest terms differently.
+CREATE FUNCTION quadrille.dictionary_stamp() RETURNS bigint
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (SELECT stamp FROM quadrille.store)
+        # (date_part('epoch', pg_postmaster_start_time()) * 1000)::bigint;
+END $$;
+
+-- `facts` decide what a query returns, and the guard compares them. `sizes` only steer plans.
+-- crates/store/src/catalog/question.rs lists the topics and reads the answers.
+CREATE FUNCTION quadrille.ask(
+    topic text, kind text, subject text, number bigint, rights text[],
+    OUT facts bigint[], OUT sizes bigint[], OUT suggestion text
+) LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    subject_id bigint;
+    graph quadrille.graphs;
+    entries bigint;
+BEGIN
+    IF subject <> '' AND kind <> 'prefix' THEN
+        subject_id := quadrille.iri_id(subject);
+    END IF;
+
+    CASE topic
+    WHEN 'unnamed' THEN
+        SELECT * INTO graph FROM quadrille.graphs g WHERE g.graph_id = 0;
+        IF quadrille.permits(rights, 0, NULL) THEN
+            facts := ARRAY[graph.part, (graph.triples = 0)::int];
+            sizes := ARRAY[graph.triples];
+        END IF;
+
+    WHEN 'graph' THEN
+        SELECT * INTO graph FROM quadrille.graphs g WHERE g.name = subject_id;
+        IF FOUND AND quadrille.permits(rights, graph.name, graph.iri) THEN
+            facts := ARRAY[graph.graph_id, graph.part, graph.name];
+            sizes := ARRAY[graph.triples];
+        END IF;
+
+    WHEN 'declared' THEN
+        IF kind = 'group' THEN
+            SELECT ARRAY[1] INTO facts FROM quadrille.groups g WHERE g.name = subject_id;
+        ELSE
+            SELECT ARRAY[1] INTO facts FROM quadrille.virtual_members m
+            WHERE m.virtual_graph = subject_id AND quadrille.permits_id(rights, m.source) LIMIT 1;
+        END IF;
+
+    WHEN 'members' THEN
+        SELECT count(*),
+               array_agg((e.graph).graph_id ORDER BY (e.graph).graph_id) FILTER (WHERE e.visible)
+                   || array_agg((e.graph).part::bigint ORDER BY (e.graph).graph_id) FILTER (WHERE e.visible),
+               array_agg((e.graph).triples ORDER BY (e.graph).graph_id) FILTER (WHERE e.visible)
+        INTO entries, facts, sizes
+        FROM (SELECT * FROM quadrille.set_entries(kind, subject, subject_id, rights) LIMIT number + 1) e;
+        IF entries > number THEN
+            -- Too many to list. One member shows that the set is not empty, and a sample its size.
+            SELECT ARRAY[-1, coalesce(subject_id, 0), (e.graph).name] INTO facts
+            FROM quadrille.set_entries(kind, subject, subject_id, rights) e WHERE e.visible LIMIT 1;
+            SELECT ARRAY[count(*), coalesce(sum((e.graph).triples), 0), (count(*) = 500)::int] INTO sizes
+            FROM (SELECT * FROM quadrille.set_entries(kind, subject, subject_id, rights) LIMIT 500) e;
+        END IF;
+
+    WHEN 'contains' THEN
+        SELECT ARRAY[1] INTO facts FROM quadrille.graphs g
+        WHERE g.name = number AND quadrille.permits(rights, g.name, g.iri) AND CASE kind
+            WHEN 'named' THEN true
+            WHEN 'prefix' THEN starts_with(g.iri, subject)
+            WHEN 'group' THEN EXISTS (
+                SELECT FROM quadrille.group_members m WHERE m.group_name = subject_id AND m.member = number)
+            WHEN 'virtual' THEN EXISTS (
+                SELECT FROM quadrille.virtual_members m
+                WHERE m.virtual_graph = subject_id AND m.member = number AND quadrille.permits_id(rights, m.source))
+        END;
+
+    WHEN 'has triples' THEN
+        SELECT ARRAY[1] INTO facts FROM quadrille.set_entries(kind, subject, subject_id, rights) e
+        WHERE e.visible AND (e.graph).triples > 0 LIMIT 1;
+
+    WHEN 'near' THEN
+        graph := quadrille.near_graph(subject, rights);
+        facts := array_remove(ARRAY[graph.name], NULL);
+        suggestion := graph.iri;
+
+    WHEN 'named partitions' THEN
+        -- Steps along the index from one partition to the next.
+        facts := ARRAY(
+            WITH RECURSIVE used (part) AS (
+                VALUES (-1)
+                UNION ALL
+                SELECT later.part FROM used, LATERAL (
+                    SELECT g.part FROM quadrille.graphs g
+                    WHERE g.part > used.part AND g.graph_id + 0 <> 0 ORDER BY g.part LIMIT 1) later
+            )
+            SELECT part FROM used WHERE part >= 0);
+
+    WHEN 'partition sizes' THEN
+        sizes := ARRAY(
+            SELECT unnest(ARRAY[s.part, s.quads, s.graphs, s.subjects, s.predicates, s.objects])
+            FROM quadrille.partition_statistics s);
+
+    WHEN 'predicate sizes' THEN
+        sizes := ARRAY(
+            SELECT unnest(ARRAY[s.part, s.quads, s.subjects, s.objects, cardinality(s.frequent_objects)]
+                          || s.frequent_objects || s.frequent_counts)
+            FROM quadrille.predicate_statistics s WHERE s.p = subject_id);
+    END CASE;
+
+    facts := coalesce(facts, '{}');
+    sizes := coalesce(sizes, '{}');
+END $$;
+
+-- Returns 0 if the stamp stands, the terms with these hashes are still absent, and the answers are
+-- still `expected`, where each is preceded by its length. A compiled statement calls it as its
+-- OFFSET, which PostgreSQL works out before the first row and never optimises away.
+CREATE FUNCTION quadrille.guard(
+    stamp bigint, absent text[], rights text[],
+    topics text[], kinds text[], subjects text[], numbers bigint[], expected bigint[]
+) RETURNS bigint LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    stale boolean := stamp <> quadrille.dictionary_stamp();
+    hash_text text;
+    facts bigint[];
+    actual bigint[] := '{}';
+BEGIN
+    FOREACH hash_text IN ARRAY absent LOOP
+        stale := stale OR EXISTS (SELECT FROM quadrille.terms t WHERE t.hash = hash_text::uuid);
+    END LOOP;
+    FOR n IN 1 .. cardinality(topics) LOOP
+        facts := (quadrille.ask(topics[n], kinds[n], subjects[n], numbers[n], rights)).facts;
+        actual := actual || cardinality(facts)::bigint || facts;
+    END LOOP;
+    IF stale OR actual <> expected THEN
+        RAISE 'the catalog has changed; the server will compile this query again' USING ERRCODE = 'QD001';
+    END IF;
+    RETURN 0;
+END $$;
