@@ -25,6 +25,8 @@ const FUNCTIONS: &[(Kind, &str, &[Kind])] = &[
     (Number, "MINUTES", &[Time]), (Number, "SECONDS", &[Time]),
     (Number, "xsd:integer", &[Any]), (Number, "xsd:decimal", &[Any]), (Number, "xsd:float", &[Any]),
     (Number, "xsd:double", &[Any]), (Number, "STRDT", &[Text]),
+    (Number, "xsd:integer", &[Number]), (Number, "xsd:decimal", &[Number]), (Number, "xsd:float", &[Number]),
+    (Number, "xsd:double", &[Number]), (Boolean, "xsd:boolean", &[Number]),
     (Text, "STR", &[Any]), (Text, "STR", &[Number]), (Text, "STR", &[Node]), (Text, "LANG", &[Text]),
     (Text, "UCASE", &[Text]), (Text, "LCASE", &[Text]), (Text, "SUBSTR", &[Text, Number]),
     (Text, "SUBSTR", &[Text, Number, Number]), (Text, "STRBEFORE", &[Text, Text]), (Text, "STRAFTER", &[Text, Text]),

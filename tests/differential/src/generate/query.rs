@@ -10,7 +10,7 @@ use crate::tree::{
 impl Generator {
     pub(crate) fn query(&mut self) -> Query {
         let scope = &Scope::default();
-        let depth = self.pick(&[1, 1, 2, 2, 2, 3]);
+        let depth = self.pick(&[1, 2, 2, 2, 3, 3]);
         let (form, select) = match self.below(100) {
             0..5 => (
                 Form::Ask,
