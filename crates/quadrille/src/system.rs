@@ -37,6 +37,7 @@ impl System {
     /// Opens the store, and brings its schema up to date.
     pub(crate) async fn open_store(&mut self) -> Result<Store> {
         let mut settings = self.config.store.clone();
+        settings.limits = self.config.limits;
         settings.validate()?;
         let remote = Fetcher::new(&self.config.remote).context(Failure::Usage)?;
         settings.database_url = Some(self.database_url().await?);

@@ -36,6 +36,9 @@ pub struct Settings {
     pub listed_set_members: u32,
     /// The memory for cached term ids and catalog entries, for each host.
     pub cache_megabytes: u32,
+    /// The limits on documents and request texts, which have a table of their own.
+    #[serde(skip)]
+    pub limits: quadrille_formats::Limits,
 }
 
 /// What lies between the server and PostgreSQL.
@@ -67,6 +70,7 @@ impl Default for Settings {
             union_default_graph: false,
             listed_set_members: 32,
             cache_megabytes: 32,
+            limits: quadrille_formats::Limits::default(),
         }
     }
 }

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use oxrdf::TermRef;
 use quadrille_compiler::Column;
-use serde::{Serialize, Serializer};
 use sqlx::Row;
 
 use crate::rows::RawBatch;
@@ -46,14 +45,6 @@ impl Timings {
             ("compile", self.compile),
             ("execute", self.execute),
         ]
-    }
-}
-
-/// In milliseconds.
-impl Serialize for Timings {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let milliseconds = |(stage, time): (_, Duration)| (stage, time.as_micros() as f64 / 1000.0);
-        serializer.collect_map(self.stages().map(milliseconds))
     }
 }
 
