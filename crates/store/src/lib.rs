@@ -4,6 +4,7 @@ mod access;
 mod catalog;
 mod database;
 mod dataset;
+mod diff;
 mod error;
 mod export;
 mod graphs;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 pub use access::{Caller, Rights};
 pub use database::Position;
+pub use diff::{Change, Diff, DiffCounts};
 pub use error::{Error, ErrorKind};
 pub use export::{Export, ExportTarget, QuadBatch};
 pub use graphs::{GraphEntry, GraphFilter, GraphPage, VirtualGraph, VirtualGraphPage};

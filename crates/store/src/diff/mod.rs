@@ -1,0 +1,201 @@
+//! The difference between two graphs.
+//!
+//! PostgreSQL compares the ground triples. The triples with blank nodes are read as ids, cut into
+//! connected [structures](structure), and matched up to [isomorphism].
+
+mod flood;
+mod isomorphism;
+mod pattern;
+mod plan;
+mod snapshot;
+mod sparql;
+mod structure;
+
+use futures::stream::{self, BoxStream};
+use futures::{StreamExt, TryStreamExt};
+use oxrdf::{NamedNode, Triple};
+use quadrille_model::TermId;
+use serde::Serialize;
+use tokio::task::spawn_blocking;
+
+use self::isomorphism::Class;
+use self::plan::Operation;
+use self::snapshot::{Order, Snapshot};
+use self::sparql::Printer;
+use crate::running::Ticket;
+use crate::{Caller, Error, Position, Store};
+
+/// Triples that are decoded at a time.
+const BATCH_SIZE: usize = 5000;
+
+type Ids = [TermId; 3];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct DiffCounts {
+    pub added: u64,
+    pub removed: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    /// Whether the second graph has it; otherwise the first does.
+    pub added: bool,
+    pub triple: Triple,
+}
+
+/// Two graphs that have been compared. It holds their snapshot, so use it or drop it soon.
+pub struct Diff {
+    pub counts: DiffCounts,
+    ground: DiffCounts,
+    classes: Vec<Class>,
+    snapshot: Snapshot,
+    ticket: Ticket,
+}
+
+impl Store {
+    /// Compares two graphs. Blank nodes count by the structures that they form, not by identity.
+    pub async fn diff(
+        &self,
+        caller: &Caller,
+        from: &NamedNode,
+        to: &NamedNode,
+        position: Option<Position>,
+    ) -> Result<Diff, Error> {
+        let ticket = self.admit(caller, &format!("diff {from} {to}"), None);
+        let compare = async {
+            let mut snapshot = Snapshot::open(self, caller, [from, to], position).await?;
+            let ground = snapshot.count_ground().await?;
+            let [before, after] = snapshot.blank_triples().await?;
+            let classes = spawn_blocking(|| isomorphism::classify(before, after)).await??;
+            Ok((snapshot, ground, classes))
+        };
+        let (snapshot, ground, classes) = ticket.supervise(compare).await?;
+        let mut counts = ground;
+        for class in &classes {
+            counts.added += (class.added().len() * class.size()) as u64;
+            counts.removed += (class.removed().len() * class.size()) as u64;
+        }
+        Ok(Diff {
+            counts,
+            ground,
+            classes,
+            snapshot,
+            ticket,
+        })
+    }
+}
+
+impl Diff {
+    /// A page of the changes: ground triples by subject, then blank structures one after another.
+    /// The order is the same for as long as the graphs are.
+    pub fn into_changes(
+        self,
+        offset: u64,
+        limit: u64,
+    ) -> BoxStream<'static, Result<Change, Error>> {
+        let mut blank = Vec::new();
+        for class in &self.classes {
+            for (structures, added) in [(class.removed(), false), (class.added(), true)] {
+                blank.extend(structures.iter().map(|it| (it, added)));
+            }
+        }
+        blank.sort_by_key(|&(structure, added)| (structure.anchor(), added));
+        let ground = self.ground.added + self.ground.removed;
+        let blank: Vec<_> = (blank.into_iter())
+            .flat_map(|(structure, added)| structure.triples().map(move |ids| (ids, added)))
+            .skip(offset.saturating_sub(ground) as usize)
+            .take(
+                offset
+                    .saturating_add(limit)
+                    .saturating_sub(ground)
+                    .min(limit) as usize,
+            )
+            .collect();
+        let order = Order::BySubject { offset, limit };
+        let batches = stream::try_unfold(
+            (self, blank.into_iter()),
+            move |(mut diff, mut blank)| async move {
+                let changes = diff.ticket.supervise(async {
+                    let mut rows = diff.snapshot.next_ground(order).await?;
+                    if rows.is_empty() {
+                        rows.extend(blank.by_ref().take(BATCH_SIZE));
+                    }
+                    let terms = diff
+                        .snapshot
+                        .terms(rows.iter().flat_map(|row| row.0))
+                        .await?;
+                    let change = |&(ids, added)| {
+                        Ok(Change {
+                            added,
+                            triple: terms.triple(ids)?,
+                        })
+                    };
+                    Ok(Vec::from_iter(rows.iter().map(change)))
+                });
+                let changes = changes.await?;
+                Ok::<_, Error>(
+                    (!changes.is_empty()).then(|| (stream::iter(changes), (diff, blank))),
+                )
+            },
+        );
+        batches.try_flatten().boxed()
+    }
+
+    /// A SPARQL update that makes the first graph isomorphic to the second, in pieces of text.
+    pub fn into_update(mut self) -> BoxStream<'static, Result<String, Error>> {
+        let planned = async move {
+            let classes = std::mem::take(&mut self.classes);
+            let plan = async {
+                let printer = self.snapshot.printer().await?;
+                Ok((printer, spawn_blocking(move || plan::plan(&classes)).await?))
+            };
+            let (printer, operations) = self.ticket.supervise(plan).await?;
+            let update = Update {
+                diff: self,
+                printer,
+                operations: operations.into_iter(),
+            };
+            Ok::<_, Error>(stream::try_unfold(update, |mut update| async move {
+                Ok(update.next_text().await?.map(|text| (text, update)))
+            }))
+        };
+        stream::once(planned).try_flatten().boxed()
+    }
+}
+
+/// An update on its way out: the operations on blank structures, then the ground triples.
+struct Update {
+    diff: Diff,
+    printer: Printer,
+    operations: std::vec::IntoIter<Operation>,
+}
+
+impl Update {
+    async fn next_text(&mut self) -> Result<Option<String>, Error> {
+        let snapshot = &mut self.diff.snapshot;
+        let next = async {
+            let (mut operations, mut ids) = (Vec::new(), Vec::new());
+            while ids.len() < BATCH_SIZE
+                && let Some(operation) = self.operations.next()
+            {
+                operation.collect_ids(&mut ids);
+                operations.push(operation);
+            }
+            if operations.is_empty() {
+                let rows = snapshot.next_ground(Order::RemovedFirst).await?;
+                ids.extend(rows.iter().flat_map(|row| row.0));
+                operations.extend(rows.chunk_by(|a, b| a.1 == b.1).map(|run| {
+                    let triples = run.iter().map(|row| row.0).collect();
+                    match run[0].1 {
+                        true => Operation::Insert(triples),
+                        false => Operation::Delete(triples),
+                    }
+                }));
+            }
+            let terms = snapshot.terms(ids).await?;
+            let text = self.printer.print(&operations, &terms);
+            Ok((!text.is_empty()).then_some(text))
+        };
+        self.diff.ticket.supervise(next).await
+    }
+}

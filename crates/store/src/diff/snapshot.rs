@@ -1,0 +1,241 @@
+//! What a comparison reads from PostgreSQL, all in one transaction.
+
+use foldhash::HashMap;
+use futures::TryStreamExt;
+use oxrdf::{BlankNode, Literal, NamedNode, Term, Triple};
+use quadrille_model::{PartitionId, Tag, TermId, unescape_text};
+use sqlx::AssertSqlSafe;
+
+use super::sparql::Printer;
+use super::{BATCH_SIZE, DiffCounts, Ids};
+use crate::database::Connection;
+use crate::{Caller, Error, Position, Selector, Store};
+
+/// In each graph. They are held in memory, at a few hundred bytes each.
+const MAX_BLANK_TRIPLES: usize = 2_000_000;
+
+pub(super) struct Snapshot {
+    connection: Connection,
+    graphs: [Graph; 2],
+    /// Whether patterns outside GRAPH match something other than the unnamed graph on this server.
+    default_is_replaced: bool,
+    has_cursor: bool,
+}
+
+struct Graph {
+    id: i64,
+    partition: PartitionId,
+    /// None for the unnamed graph.
+    iri: Option<NamedNode>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    BySubject { offset: u64, limit: u64 },
+    RemovedFirst,
+}
+
+impl Snapshot {
+    pub(super) async fn open(
+        store: &Store,
+        caller: &Caller,
+        [from, to]: [&NamedNode; 2],
+        position: Option<Position>,
+    ) -> Result<Self, Error> {
+        let (_, mut connection) = store.cluster.reader(position, true).await?;
+        connection.start_snapshot().await?;
+        let graphs = [
+            Graph::find(&mut connection, caller, from).await?,
+            Graph::find(&mut connection, caller, to).await?,
+        ];
+        let settings = &store.settings;
+        Ok(Self {
+            connection,
+            graphs,
+            default_is_replaced: settings.union_default_graph || settings.default_graph.is_some(),
+            has_cursor: false,
+        })
+    }
+
+    fn ground_sql(&self) -> String {
+        include_str!("ground.sql")
+            .replace("{from}", &self.graphs[0].partition.table())
+            .replace("{to}", &self.graphs[1].partition.table())
+    }
+
+    pub(super) async fn count_ground(&mut self) -> Result<DiffCounts, Error> {
+        let sql = format!(
+            "SELECT count(*) FILTER (WHERE added), count(*) FILTER (WHERE NOT added) FROM ({}) d",
+            self.ground_sql()
+        );
+        let (added, removed): (i64, i64) = sqlx::query_as(AssertSqlSafe(sql))
+            .bind(self.graphs[0].id)
+            .bind(self.graphs[1].id)
+            .fetch_one(&mut *self.connection)
+            .await?;
+        Ok(DiffCounts {
+            added: added as u64,
+            removed: removed as u64,
+        })
+    }
+
+    /// The next ground triples that differ, and whether each was added. The first call sets the order.
+    pub(super) async fn next_ground(&mut self, order: Order) -> Result<Vec<(Ids, bool)>, Error> {
+        if !std::mem::replace(&mut self.has_cursor, true) {
+            let (keys, offset, limit) = match order {
+                Order::BySubject { offset, limit } => ("s, p, added, o", offset, limit),
+                Order::RemovedFirst => ("added, s, p, o", 0, u64::MAX),
+            };
+            let sql = format!(
+                "DECLARE ground NO SCROLL CURSOR FOR {} ORDER BY {keys} OFFSET $3 LIMIT $4",
+                self.ground_sql()
+            );
+            let bigint = |number: u64| number.min(1 << 60) as i64;
+            sqlx::query(AssertSqlSafe(sql))
+                .bind(self.graphs[0].id)
+                .bind(self.graphs[1].id)
+                .bind(bigint(offset))
+                .bind(bigint(limit))
+                .execute(&mut *self.connection)
+                .await?;
+        }
+        let fetch = sqlx::query_as(AssertSqlSafe(format!("FETCH {BATCH_SIZE} FROM ground")));
+        let rows = fetch.fetch(&mut *self.connection);
+        let rows = rows.map_ok(|(s, p, o, added)| ([s, p, o].map(TermId), added));
+        Ok(rows.try_collect().await?)
+    }
+
+    pub(super) async fn blank_triples(&mut self) -> Result<[Vec<Ids>; 2], Error> {
+        let mut found = [Vec::new(), Vec::new()];
+        for (graph, triples) in self.graphs.iter().zip(&mut found) {
+            let sql = format!(
+                "SELECT s, p, o FROM quadrille.{} \
+                 WHERE graph_id = $1 AND {} IN (s >> 59, o >> 59) LIMIT {MAX_BLANK_TRIPLES} + 1",
+                graph.partition.table(),
+                Tag::Blank as i64
+            );
+            let query = sqlx::query_as(AssertSqlSafe(sql)).bind(graph.id);
+            let rows = query.fetch(&mut *self.connection);
+            *triples = rows
+                .map_ok(|(s, p, o)| [s, p, o].map(TermId))
+                .try_collect()
+                .await?;
+            if triples.len() > MAX_BLANK_TRIPLES {
+                return Err(Error::TooComplex(
+                    "a graph has more than 2,000,000 triples with blank nodes to compare",
+                ));
+            }
+        }
+        Ok(found)
+    }
+
+    /// For an update of the first graph, with a marker that this graph does not use.
+    pub(super) async fn printer(&mut self) -> Result<Printer, Error> {
+        let graph = &self.graphs[0];
+        let sql = format!(
+            "SELECT EXISTS (SELECT FROM quadrille.{} WHERE graph_id = $1 AND p = quadrille.iri_id($2))",
+            graph.partition.table()
+        );
+        let mut marker = String::from("urn:quadrille:diff:remove");
+        while sqlx::query_scalar(AssertSqlSafe(sql.as_str()))
+            .bind(graph.id)
+            .bind(&marker)
+            .fetch_one(&mut *self.connection)
+            .await?
+        {
+            marker.push('_');
+        }
+        let marker = NamedNode::new_unchecked(marker);
+        Ok(Printer::new(
+            graph.iri.clone(),
+            self.default_is_replaced,
+            marker,
+        ))
+    }
+
+    pub(super) async fn terms(
+        &mut self,
+        ids: impl IntoIterator<Item = TermId>,
+    ) -> Result<Terms, Error> {
+        let mut terms = HashMap::default();
+        let mut stored = Vec::new();
+        for id in ids {
+            let mut lexical = String::new();
+            match id.write_inline(&mut lexical) {
+                Some(datatype) => {
+                    _ = terms.insert(id, Literal::new_typed_literal(lexical, datatype).into())
+                }
+                None => stored.push(id.0),
+            }
+        }
+        stored.sort_unstable();
+        stored.dedup();
+        let expected = terms.len() + stored.len();
+        let sql = "SELECT id, lexical, coalesce(datatype, language, '') FROM quadrille.terms WHERE id = ANY ($1)";
+        let mut rows = sqlx::query_as(sql)
+            .bind(stored)
+            .fetch(&mut *self.connection);
+        while let Some::<(i64, String, String)>((id, lexical, qualifier)) = rows.try_next().await? {
+            let (id, text) = (TermId(id), unescape_text(&lexical));
+            let term = match id.tag() {
+                Tag::Iri => NamedNode::new_unchecked(text).into(),
+                Tag::Blank => BlankNode::new_unchecked(text).into(),
+                Tag::String => Literal::new_simple_literal(text).into(),
+                Tag::LangString => {
+                    Literal::new_language_tagged_literal_unchecked(text, qualifier).into()
+                }
+                _ => Literal::new_typed_literal(text, NamedNode::new_unchecked(qualifier)).into(),
+            };
+            terms.insert(id, term);
+        }
+        if terms.len() < expected {
+            return Err(Error::internal(
+                "a quad refers to a term that is not stored",
+            ));
+        }
+        Ok(Terms(terms))
+    }
+}
+
+impl Graph {
+    async fn find(
+        connection: &mut Connection,
+        caller: &Caller,
+        name: &NamedNode,
+    ) -> Result<Self, Error> {
+        let iri = match Selector::of(name) {
+            Selector::Graph(iri) => Some(iri),
+            Selector::Unnamed => None,
+            _ => {
+                let detail =
+                    format!("{name} names a set of graphs, and only graphs can be compared");
+                return Err(Error::invalid("set-not-comparable", detail));
+            }
+        };
+        let found = sqlx::query_as(include_str!("graph.sql"))
+            .bind(iri.as_ref().map(NamedNode::as_str))
+            .bind(caller.read.to_sql())
+            .fetch_optional(&mut **connection)
+            .await?;
+        let (id, partition) = found.ok_or_else(|| Error::GraphNotFound(name.as_str().into()))?;
+        Ok(Self {
+            id,
+            partition: PartitionId(partition),
+            iri,
+        })
+    }
+}
+
+/// The terms of the ids that were asked for.
+pub(super) struct Terms(HashMap<TermId, Term>);
+
+impl Terms {
+    pub(super) fn get(&self, id: TermId) -> &Term {
+        &self.0[&id]
+    }
+
+    pub(super) fn triple(&self, ids: Ids) -> Result<Triple, Error> {
+        let [subject, predicate, object] = ids.map(|id| self.get(id).clone());
+        Triple::from_terms(subject, predicate, object).map_err(Error::internal)
+    }
+}
