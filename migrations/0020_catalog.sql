@@ -88,8 +88,11 @@ CREATE TABLE quadrille.group_members (
     member bigint NOT NULL,
     listed boolean NOT NULL,   -- someone added it
     matched boolean NOT NULL,  -- it is a graph whose IRI matches the group's pattern
+    member_iri text COLLATE "C" NOT NULL,
     PRIMARY KEY (group_name, member)
 );
+
+CREATE INDEX group_members_by_iri ON quadrille.group_members (group_name, left(member_iri, 200));
 
 -- One row per quad `virtual_graph bd:virtualGraph member` in the graph with the id `source`,
 -- unless the object is a literal.
@@ -125,5 +128,7 @@ CREATE TABLE quadrille.predicate_statistics (
     -- The most frequent objects first, and the number of quads that have each.
     frequent_objects bigint[] NOT NULL,
     frequent_counts bigint[] NOT NULL,
+    -- 33 objects, from the least id to the greatest, with equally many quads between each two.
+    object_quantiles bigint[] NOT NULL,
     PRIMARY KEY (p, part)
 );

@@ -42,10 +42,7 @@ BEGIN
     -- The stamp first: whoever changes the list of partitions queues here, in one order.
     UPDATE quadrille.store SET stamp = quadrille.random_stamp();
     UPDATE quadrille.partitions SET state = 'live', since = clock_timestamp(), lease = NULL
-    WHERE part = staged AND state = 'staged';
-    IF NOT FOUND THEN
-        RAISE 'partition % is not staged', staged USING ERRCODE = 'object_not_in_prerequisite_state';
-    END IF;
+    WHERE part = staged;
     EXECUTE format('ALTER TABLE %s RESET (autovacuum_enabled)', quadrille.partition_table(staged));
     EXECUTE format('ALTER TABLE quadrille.quads ATTACH PARTITION %s FOR VALUES IN (%s)',
                    quadrille.partition_table(staged), staged);

@@ -2,7 +2,7 @@
 --
 -- The functions of this and the next files plan well on empty or stale statistics only with
 -- enable_seqscan off: each reaches a table by `= ANY` or LATERAL, so there is no join to get wrong.
--- The server's transactions and the public functions turn it off.
+-- The server's connections and the public functions turn it off.
 
 CREATE FUNCTION quadrille.lock_store(exclusive boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE

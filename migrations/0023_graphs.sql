@@ -4,17 +4,20 @@
 -- A mistake of the user's is raised with a code of class QW, and a message fit to be shown:
 --   QW001 not a usable name   QW002 the id or the IRI is taken   QW003 the group exists
 --   QW004 no such group       QW005 a member by pattern          QW006 a bad pattern
+--   QW007 a set's IRI where a graph is written
+-- For QW004 and QW007 the detail is the IRI.
 
 -- Automatic ids step around these, also after their graph is gone.
 CREATE TABLE quadrille.explicit_graph_ids (graph_id bigint PRIMARY KEY);
 
 CREATE FUNCTION quadrille.names_unnamed_graph(iri text) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN iri IN ('http://rdf4j.org/schema/rdf4j#nil', 'http://www.openrdf.org/schema/sesame#nil',
-               'http://www.bigdata.com/rdf#nullGraph', 'urn:x-rdflib:default');
+               'http://www.bigdata.com/rdf#nullGraph', 'urn:x-rdflib:default',
+               'tag:stardog:api:context:default', 'urn:x-arq:DefaultGraph');
 
 CREATE FUNCTION quadrille.names_set(iri text) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN iri COLLATE "C" ~ ('^(urn:quadrille:((virtual|group|prefix):|(named|default|all)$)'
-    '|tag:stardog:api:context:(default|named|local|all)$|urn:x-arq:(DefaultGraph|UnionGraph)$)');
+    '|tag:stardog:api:context:(named|local|all)$|urn:x-arq:UnionGraph$)');
 
 CREATE FUNCTION quadrille.new_graph_ids(wanted integer) RETURNS bigint[] LANGUAGE plpgsql AS $$
 DECLARE
@@ -52,7 +55,8 @@ BEGIN
         PERFORM FROM quadrille.groups WHERE name = grouping.name AND member_pattern IS NOT NULL FOR SHARE;
         CONTINUE WHEN NOT FOUND;
         IF arriving THEN
-            INSERT INTO quadrille.group_members SELECT grouping.name, unnest(matches), false, true
+            INSERT INTO quadrille.group_members
+            SELECT grouping.name, name, false, true, iri FROM quadrille.graphs WHERE name = ANY (matches)
             ON CONFLICT (group_name, member) DO UPDATE SET matched = true;
         ELSE
             DELETE FROM quadrille.group_members

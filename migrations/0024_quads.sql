@@ -55,7 +55,8 @@ BEGIN
         WHERE id = ANY (names) AND (quadrille.names_unnamed_graph(lexical) OR quadrille.names_set(lexical))
     LOOP
         IF quadrille.names_set(reserved.lexical) THEN
-            RAISE '<%> names a set of graphs, which cannot be written to', reserved.lexical USING ERRCODE = 'QW001';
+            RAISE '<%> names a set of graphs, which cannot be written to', reserved.lexical
+                USING ERRCODE = 'QW007', DETAIL = reserved.lexical;
         END IF;
         g := array_replace(g, reserved.id, 0::bigint);
         names := array_replace(names, reserved.id, 0::bigint);
@@ -106,18 +107,24 @@ BEGIN
 END $$;
 
 -- Makes a staged partition the home of its graphs, together with the triples that they have already,
--- and returns the number of new triples. It was filled without locks, under `staged_ids`.
+-- and returns the number of new triples. It was filled without locks, under `staged_ids`. Returns NULL
+-- if maintenance has taken it for abandoned.
 CREATE FUNCTION quadrille.publish_partition(staged integer, names bigint[], sizes bigint[], staged_ids bigint[])
 RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
     staged_table constant text := quadrille.partition_table(staged);
-    earlier quadrille.graphs[] := ARRAY(
+    earlier constant quadrille.graphs[] := ARRAY(
         SELECT graphs FROM quadrille.graphs WHERE name = ANY (names) AND (triples > 0 OR part <> 0));
-    ids constant bigint[] := quadrille.place_graphs(staged, names, sizes, staged_ids);
+    ids bigint[];
     inserted bigint := (SELECT sum(size) FROM unnest(sizes) AS size);
     home record;
     kept record;
 BEGIN
+    PERFORM FROM quadrille.partitions WHERE part = staged AND state = 'staged' FOR NO KEY UPDATE;
+    IF NOT FOUND THEN
+        RETURN NULL;
+    END IF;
+    ids := quadrille.place_graphs(staged, names, sizes, staged_ids);
     -- A graph was made, dropped or renamed meanwhile. Ids may have been swapped, so the sort makes
     -- every row leave before the first returns.
     IF ids <> staged_ids THEN

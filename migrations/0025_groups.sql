@@ -9,7 +9,7 @@ BEGIN
         IF iri IS NULL OR iri !~ E'^[A-Za-z][A-Za-z0-9+.-]*:[^\\x01-\\x20\\x7f<>"{}|\\\\^`]*$' THEN
             RAISE '% is not an absolute IRI', quote_nullable(iri) USING ERRCODE = 'QW001';
         ELSIF quadrille.names_set(iri) THEN
-            RAISE '<%> names a set of graphs, which cannot be written to', iri USING ERRCODE = 'QW001';
+            RAISE '<%> names a set of graphs, which cannot be written to', iri USING ERRCODE = 'QW007', DETAIL = iri;
         ELSIF quadrille.names_unnamed_graph(iri) THEN
             RAISE '<%> stands for the unnamed graph, and only a named one will do here', iri USING ERRCODE = 'QW001';
         END IF;
@@ -44,7 +44,7 @@ CREATE FUNCTION quadrille.touch_group(group_iri text, target bigint) RETURNS voi
 BEGIN
     UPDATE quadrille.groups SET version = DEFAULT WHERE name = target;
     IF NOT FOUND THEN
-        RAISE 'there is no group <%>', group_iri USING ERRCODE = 'QW004';
+        RAISE 'there is no group <%>', group_iri USING ERRCODE = 'QW004', DETAIL = group_iri;
     END IF;
 END $$;
 
@@ -64,7 +64,7 @@ BEGIN
     DELETE FROM quadrille.group_members WHERE group_name = target AND NOT listed;
     UPDATE quadrille.group_members SET matched = false WHERE group_name = target AND matched;
     INSERT INTO quadrille.group_members
-    SELECT target, name, false, true FROM quadrille.graphs WHERE pattern IS NOT NULL AND iri ~ pattern
+    SELECT target, name, false, true, iri FROM quadrille.graphs WHERE pattern IS NOT NULL AND iri ~ pattern
     ON CONFLICT (group_name, member) DO UPDATE SET matched = true;
 END $$;
 
@@ -73,7 +73,7 @@ DECLARE
     members constant bigint[] := quadrille.intern_names(iris);
 BEGIN
     INSERT INTO quadrille.group_members AS m
-    SELECT DISTINCT target, unnest(members), true, false
+    SELECT DISTINCT target, unnest(members), true, false, unnest(iris)
     ON CONFLICT (group_name, member) DO UPDATE SET listed = true WHERE NOT m.listed;
 END $$;
 

@@ -103,7 +103,7 @@ BEGIN
     ELSIF quiet THEN
         RETURN false;
     END IF;
-    RAISE 'there is no group <%>', iri USING ERRCODE = 'QW004';
+    RAISE 'there is no group <%>', iri USING ERRCODE = 'QW004', DETAIL = iri;
 END $$;
 
 CREATE FUNCTION quadrille.group_add("group" text, member text) RETURNS void

@@ -5,16 +5,25 @@ CREATE FUNCTION quadrille.partition_changes(part integer) RETURNS bigint LANGUAG
 RETURN pg_stat_get_tuples_inserted(to_regclass(quadrille.partition_table(part)))
      + pg_stat_get_tuples_deleted(to_regclass(quadrille.partition_table(part)));
 
--- Every figure comes from reading an index in its order, so nothing large is hashed or sorted.
+-- Counts come from reading indexes in their order, so nothing large is hashed or sorted. Quantiles come
+-- from a sample, unless that has too little of the predicate.
 CREATE FUNCTION quadrille.measure_partition(measured_part integer) RETURNS void LANGUAGE plpgsql
 SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off AS $$
+DECLARE
+    steps constant float8[] := ARRAY(SELECT step / 32.0 FROM generate_series(0, 32) AS step);
+    -- About 50,000 rows, at 68 bytes each.
+    sample_percent constant float8 :=
+        least(100, 100.0 * 50000 * 68 / (1 + pg_relation_size(quadrille.partition_table(measured_part))));
 BEGIN
-    PERFORM FROM quadrille.partitions WHERE part = measured_part FOR NO KEY UPDATE;
+    -- Someone else is at it.
+    IF NOT pg_try_advisory_xact_lock(x'51756165'::integer, measured_part) THEN
+        RETURN;
+    END IF;
     DELETE FROM quadrille.predicate_statistics WHERE part = measured_part;
     DELETE FROM quadrille.partition_statistics WHERE part = measured_part;
     EXECUTE format($sql$
         WITH by_object AS (
-            SELECT p, sum(quads) AS quads, count(*) AS objects,
+            SELECT p, sum(quads) AS quads, count(*) AS objects, min(o) AS least_object, max(o) AS greatest_object,
                    (array_agg(o ORDER BY quads DESC, o) FILTER (WHERE quads > 1))[:64] AS frequent_objects,
                    (array_agg(quads ORDER BY quads DESC) FILTER (WHERE quads > 1))[:64] AS frequent_counts
             FROM (SELECT p, o, count(*) AS quads FROM %1$s GROUP BY p, o ORDER BY p, o) AS pairs
@@ -23,11 +32,16 @@ BEGIN
             SELECT p, count(*) AS subjects
             FROM (SELECT DISTINCT ON (s, p) p FROM %1$s ORDER BY s, p) AS pairs
             GROUP BY p
+        ), sampled AS (
+            SELECT p, percentile_disc($2) WITHIN GROUP (ORDER BY o) AS quantiles
+            FROM %1$s TABLESAMPLE BERNOULLI ($3) GROUP BY p HAVING count(*) >= 100
         ), predicates AS (
             -- FULL, because that join is never a nested loop.
             INSERT INTO quadrille.predicate_statistics
-            SELECT p, quads, subjects, objects, $1, coalesce(frequent_objects, '{}'), coalesce(frequent_counts, '{}')
-            FROM by_object FULL JOIN by_subject USING (p)
+            SELECT p, quads, subjects, objects, $1, coalesce(frequent_objects, '{}'), coalesce(frequent_counts, '{}'),
+                   CASE WHEN quantiles IS NOT NULL THEN least_object || quantiles[2:32] || greatest_object ELSE (
+                       SELECT percentile_disc($2) WITHIN GROUP (ORDER BY o) FROM %1$s AS q WHERE q.p = by_object.p) END
+            FROM by_object FULL JOIN by_subject USING (p) FULL JOIN sampled USING (p)
             RETURNING quads
         )
         INSERT INTO quadrille.partition_statistics (part, quads, graphs, subjects, predicates, objects, changes)
@@ -38,7 +52,7 @@ BEGIN
                (SELECT count(*) FROM (SELECT DISTINCT ON (o) FROM %1$s ORDER BY o) AS objects),
                quadrille.partition_changes($1)
         FROM predicates $sql$, quadrille.partition_table(measured_part))
-    USING measured_part;
+    USING measured_part, steps, sample_percent;
 END $$;
 
 -- Drops a partition that is staged or retired. Queries name live partitions and so never meet its

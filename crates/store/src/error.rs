@@ -56,6 +56,12 @@ pub enum Error {
     TooComplex(&'static str),
     #[error("the database's disk is full; nothing was changed")]
     DiskFull(#[source] sqlx::Error),
+    #[error("the server cannot keep the upload in its spool directory: {}; nothing was changed", .0.kind())]
+    Spool(#[source] std::io::Error),
+    #[error("the upload lost touch with the database for too long; nothing was changed")]
+    LeaseLapsed,
+    #[error("this database cannot be used: {0}")]
+    Unusable(String),
     #[error("every connection to the database is in use")]
     Busy,
     #[error("no database has reached the position that the request asks for")]
@@ -138,6 +144,12 @@ impl Error {
             Self::TemporaryDiskLimit => ("temporary-disk-limit", Kind::Limit),
             Self::TooComplex(_) => ("too-complex", Kind::Limit),
             Self::DiskFull(_) => ("disk-full", Kind::DiskFull),
+            Self::Spool(cause) if cause.kind() == std::io::ErrorKind::StorageFull => {
+                ("disk-full", Kind::DiskFull)
+            }
+            Self::Spool(_) => ("spool-failed", Kind::Internal),
+            Self::LeaseLapsed => ("lease-lapsed", Kind::Unavailable),
+            Self::Unusable(_) => ("unusable-database", Kind::Internal),
             Self::Busy => ("busy", Kind::Unavailable),
             Self::PositionNotReached => ("position-not-reached", Kind::Unavailable),
             Self::Unavailable(_) => ("unavailable", Kind::Unavailable),
@@ -165,6 +177,8 @@ impl Error {
             Self::Remote(
                 RemoteError::Refused { setting, .. } | RemoteError::Limit { setting, .. },
             ) => Some(setting),
+            Self::Spool(_) => Some("write.spool_directory"),
+            Self::LeaseLapsed => Some("write.lease_seconds"),
             Self::Busy => Some("connection_wait_seconds"),
             _ => None,
         }
@@ -191,6 +205,9 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         if matches!(error, sqlx::Error::Io(_) | sqlx::Error::Tls(_)) {
             return Self::Unavailable(error);
+        }
+        if let Some(refusal) = crate::write::refusal(&error) {
+            return refusal;
         }
         match sql_state(&error).unwrap_or_default() {
             "25006" => Self::ReadOnly,

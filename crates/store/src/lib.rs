@@ -8,6 +8,9 @@ mod diff;
 mod error;
 mod export;
 mod graphs;
+mod groups;
+mod maintenance;
+mod migrate;
 mod query;
 mod remote;
 mod rows;
@@ -15,7 +18,9 @@ mod running;
 mod selector;
 mod settings;
 mod update;
+mod upload;
 mod warning;
+mod write;
 
 use std::sync::Arc;
 
@@ -25,6 +30,8 @@ pub use diff::{Change, Diff, DiffCounts};
 pub use error::{Error, ErrorKind};
 pub use export::{Export, ExportTarget, QuadBatch};
 pub use graphs::{GraphEntry, GraphFilter, GraphPage, VirtualGraph, VirtualGraphPage};
+pub use groups::{Group, GroupDefinition, GroupEntry, GroupPage, GroupPatch, GroupWritten, Paging};
+pub use maintenance::{CheckReport, Compacted, Problem};
 pub use query::{Answer, AnswerForm, Batch, Explanation, QueryOptions, Timings};
 pub use remote::{Remote, RemoteError, RemoteRequest, RemoteResponse};
 pub use rows::Rows;
@@ -32,7 +39,9 @@ pub use running::RunningQuery;
 pub use selector::Selector;
 pub use settings::{Pooler, Settings};
 pub use update::{OperationExplanation, UpdateExplanation, UpdateOptions, Updated};
+pub use upload::{Progress, Source, Target, UploadMode, UploadOptions, Uploaded};
 pub use warning::Warning;
+pub use write::{Changes, Precondition, Versions, WriteSettings};
 
 use database::Cluster;
 use running::Running;
@@ -52,8 +61,7 @@ impl Store {
         settings.validate()?;
         let settings = Arc::new(settings);
         let cluster = Cluster::new(&settings)?;
-        let connection = cluster.primary_or_standby().await?;
-        connection.release();
+        migrate::run(cluster.primary_or_standby().await?).await?;
         Ok(Self {
             settings,
             cluster,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Error, WriteSettings};
 
 #[derive(Clone, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
@@ -36,6 +36,8 @@ pub struct Settings {
     pub listed_set_members: u32,
     /// The memory for cached term ids and catalog entries, for each host.
     pub cache_megabytes: u32,
+    /// Loading and maintenance.
+    pub write: WriteSettings,
     /// The limits on documents and request texts, which have a table of their own.
     #[serde(skip)]
     pub limits: quadrille_formats::Limits,
@@ -70,6 +72,7 @@ impl Default for Settings {
             union_default_graph: false,
             listed_set_members: 32,
             cache_megabytes: 32,
+            write: WriteSettings::default(),
             limits: quadrille_formats::Limits::default(),
         }
     }
@@ -85,6 +88,7 @@ impl fmt::Debug for Settings {
 impl Settings {
     /// Refuses values that cannot work. Opening a store does this too.
     pub fn validate(&self) -> Result<(), Error> {
+        self.write.validate()?;
         let refuse = |text: String| Err(Error::Settings(text));
         for (name, seconds) in [
             ("replica_lag_seconds", self.replica_lag_seconds),

@@ -27,6 +27,13 @@ const QUERY_SETTINGS: [(&str, &str); 9] = [
     ("extra_float_digits", "1"),
 ];
 
+/// Writers reach rows by key. A plan made while a table was small must not scan it once it is large.
+const WRITE_SETTINGS: [(&str, &str); 3] = [
+    ("jit", "off"),
+    ("plan_cache_mode", "force_generic_plan"),
+    ("enable_seqscan", "off"),
+];
+
 /// Makes a backend stop soon after its client has gone. PostgreSQL on Windows cannot.
 const WATCH_CLIENT: (&str, &str) = ("client_connection_check_interval", "200");
 
@@ -117,7 +124,7 @@ impl Host {
         Ok(connection)
     }
 
-    /// A connection with ordinary settings, outside a transaction.
+    /// A connection with the write settings, outside a transaction.
     pub(super) async fn writer(&self) -> Result<Connection, Error> {
         let connect = || self.connect(|dialect| &dialect.set_up_writer);
         self.writers.acquire(self.wait(), connect).await
@@ -220,6 +227,7 @@ impl Dialect {
             settings.iter().map(statement).collect()
         };
         let for_readers = [for_all, for_queries].concat();
+        let for_writers = [for_all, &WRITE_SETTINGS].concat();
         let per_session = |settings| set("SESSION", if shares_sessions { &[] } else { settings });
         let begin = |mode: &str, settings| {
             let settings = set("LOCAL", if shares_sessions { settings } else { &[] });
@@ -228,14 +236,15 @@ impl Dialect {
         let defaults: Vec<_> = for_queries
             .iter()
             .map(|&(name, _)| (name, "DEFAULT"))
+            .chain(WRITE_SETTINGS)
             .collect();
         Self {
             shares_sessions,
             set_up_reader: per_session(&for_readers),
-            set_up_writer: per_session(for_all),
+            set_up_writer: per_session(&for_writers),
             begin_read: begin("READ COMMITTED READ ONLY", &for_readers),
             begin_snapshot: begin("REPEATABLE READ READ ONLY", &for_readers),
-            begin_write: begin("READ COMMITTED", for_all),
+            begin_write: begin("READ COMMITTED", &for_writers),
             set_query_settings: set("LOCAL", for_queries).into(),
             reset_query_settings: set("LOCAL", &defaults).into(),
         }

@@ -1,0 +1,179 @@
+//! Listing groups and their members, in the order of their IRIs.
+
+use quadrille_model::{escape_text, unescape_text};
+use serde::Serialize;
+use sqlx::PgConnection;
+
+use crate::database::Connection;
+use crate::{Caller, Error, GroupDefinition, Position, Rights, Store};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct GroupEntry {
+    pub iri: String,
+    pub member_pattern: Option<String>,
+    pub comment: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct GroupPage {
+    pub groups: Vec<GroupEntry>,
+    pub next: Option<String>,
+}
+
+/// A group with one page of its members, whether listed or matched by the pattern.
+#[derive(Debug, Serialize)]
+pub struct Group {
+    #[serde(flatten)]
+    pub entry: GroupEntry,
+    pub members: Vec<String>,
+    pub next: Option<String>,
+    /// For ETags.
+    #[serde(skip)]
+    pub version: i64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Paging {
+    /// The `next` of the page before.
+    pub after: Option<String>,
+    /// 1,000 unless given, and 10,000 at most.
+    pub limit: Option<usize>,
+}
+
+impl Paging {
+    fn limit(&self) -> usize {
+        self.limit.unwrap_or(1_000).clamp(1, 10_000)
+    }
+
+    fn after(&self) -> String {
+        escape_text(self.after.as_deref().unwrap_or_default()).into_owned()
+    }
+
+    /// Cuts rows that were fetched with one to spare, and returns where the next page starts.
+    fn cut<T>(&self, rows: &mut Vec<T>, iri: impl Fn(&T) -> &String) -> Option<String> {
+        let more = rows.len() > self.limit();
+        rows.truncate(self.limit());
+        rows.last().filter(|_| more).map(iri).cloned()
+    }
+}
+
+type EntryRow = (String, Option<String>, Option<String>);
+
+impl GroupEntry {
+    fn from_row((iri, member_pattern, comment): EntryRow) -> Self {
+        let unescape = |text: String| unescape_text(&text).into_owned();
+        Self {
+            iri,
+            member_pattern: member_pattern.map(unescape),
+            comment: comment.map(unescape),
+        }
+    }
+}
+
+impl Store {
+    pub async fn groups(
+        &self,
+        paging: &Paging,
+        position: Option<Position>,
+    ) -> Result<GroupPage, Error> {
+        let mut connection = self.group_snapshot(position).await?;
+        let mut groups =
+            entries(&mut connection, &paging.after(), paging.limit() as i64 + 1).await?;
+        connection.commit().await?;
+        let next = paging.cut(&mut groups, |group| &group.iri);
+        Ok(GroupPage { groups, next })
+    }
+
+    /// Members that the caller may not read are left out.
+    pub async fn group(
+        &self,
+        caller: &Caller,
+        iri: &str,
+        paging: &Paging,
+        position: Option<Position>,
+    ) -> Result<Group, Error> {
+        let mut connection = self.group_snapshot(position).await?;
+        let found: Option<(Option<String>, Option<String>, i64)> =
+            sqlx::query_as(include_str!("group.sql"))
+                .bind(escape_text(iri))
+                .fetch_optional(&mut *connection)
+                .await?;
+        let (pattern, comment, version) =
+            found.ok_or_else(|| Error::GroupNotFound(iri.to_owned()))?;
+        let wanted = Members {
+            readable: &caller.read,
+            only_listed: false,
+            after: &paging.after(),
+            limit: paging.limit() as i64 + 1,
+        };
+        let mut members = wanted.of(&mut connection, iri).await?;
+        connection.commit().await?;
+        Ok(Group {
+            entry: GroupEntry::from_row((iri.to_owned(), pattern, comment)),
+            next: paging.cut(&mut members, |member| member),
+            members,
+            version,
+        })
+    }
+
+    /// Every group as it was defined, without the members that it has only by its pattern.
+    /// [`Store::put_groups`] restores them.
+    pub async fn group_definitions(&self, caller: &Caller) -> Result<Vec<GroupDefinition>, Error> {
+        let mut connection = self.group_snapshot(None).await?;
+        let wanted = Members {
+            readable: &caller.read,
+            only_listed: true,
+            after: "",
+            limit: i64::MAX,
+        };
+        let mut definitions = Vec::new();
+        for entry in entries(&mut connection, "", i64::MAX).await? {
+            definitions.push(GroupDefinition {
+                members: wanted.of(&mut connection, &entry.iri).await?,
+                iri: entry.iri,
+                member_pattern: entry.member_pattern,
+                comment: entry.comment,
+            });
+        }
+        connection.commit().await?;
+        Ok(definitions)
+    }
+
+    async fn group_snapshot(&self, position: Option<Position>) -> Result<Connection, Error> {
+        let (_, mut connection) = self.cluster.reader(position, true).await?;
+        connection.start_snapshot().await?;
+        Ok(connection)
+    }
+}
+
+async fn entries(
+    connection: &mut PgConnection,
+    after: &str,
+    limit: i64,
+) -> Result<Vec<GroupEntry>, Error> {
+    let query = sqlx::query_as(include_str!("groups.sql"))
+        .bind(after)
+        .bind(limit);
+    let rows: Vec<EntryRow> = query.fetch_all(connection).await?;
+    Ok(rows.into_iter().map(GroupEntry::from_row).collect())
+}
+
+struct Members<'a> {
+    readable: &'a Rights,
+    only_listed: bool,
+    after: &'a str,
+    limit: i64,
+}
+
+impl Members<'_> {
+    async fn of(&self, connection: &mut PgConnection, group: &str) -> Result<Vec<String>, Error> {
+        let query = sqlx::query_scalar(include_str!("members.sql"))
+            .bind(group)
+            .bind(self.after)
+            .bind(self.limit)
+            .bind(self.only_listed)
+            .bind(self.readable.is_everything())
+            .bind(self.readable.to_sql());
+        Ok(query.fetch_all(connection).await?)
+    }
+}

@@ -1,0 +1,55 @@
+//! The work that keeps a store fast and tidy, and the commands that verify and compact it.
+
+mod check;
+mod compact;
+mod partitions;
+mod statistics;
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use sqlx::{Executor, Row};
+use tokio::time::{Instant, sleep};
+
+pub use check::{CheckReport, Problem};
+pub use compact::Compacted;
+
+use crate::{Error, Store};
+
+/// Maintenance rests this many times as long as it worked, so that it takes a small share of the machine.
+const REST_FACTOR: u32 = 4;
+
+impl Store {
+    /// Maintains the store for as long as the future is polled. Every server may do so.
+    pub async fn maintain(&self) -> Infallible {
+        let pause = Duration::from_secs_f64(self.settings.write.maintenance_seconds);
+        let mut rest = pause;
+        loop {
+            sleep(rest).await;
+            let started = Instant::now();
+            match self.maintain_once().await {
+                Ok(()) | Err(Error::ReadOnly) => {}
+                Err(error) => tracing::warn!(?error, "a round of maintenance failed"),
+            }
+            rest = (started.elapsed() * REST_FACTOR).min(pause * 6).max(pause);
+        }
+    }
+
+    /// One round, unless another process is in the middle of one.
+    pub async fn maintain_once(&self) -> Result<(), Error> {
+        // A lock held by an idle transaction works behind a pooler, and goes when its holder dies.
+        let mut turn = self.cluster.transaction().await?;
+        if turn
+            .fetch_one(include_str!("take_turn.sql"))
+            .await?
+            .try_get(0)?
+        {
+            // A step that keeps failing must not keep the others from running.
+            let dropped = self.drop_spent_partitions().await;
+            let refreshed = self.refresh_in_background().await;
+            let merged = self.merge_partitions().await;
+            dropped.and(refreshed).and(merged)?;
+        }
+        turn.commit().await
+    }
+}

@@ -1,0 +1,56 @@
+//! Keeping partitions few, and giving back the disk of those that are spent.
+
+use sqlx::Executor;
+
+use crate::write::retry;
+use crate::{Error, Store};
+
+impl Store {
+    /// Drops retired partitions after their grace period, and those of abandoned uploads.
+    pub(super) async fn drop_spent_partitions(&self) -> Result<(), Error> {
+        let mut connection = self.cluster.transaction().await?;
+        connection.execute(include_str!("sweep.sql")).await?;
+        let spent: Vec<i32> = sqlx::query_scalar(include_str!("spent_partitions.sql"))
+            .bind(self.settings.write.grace_seconds)
+            .fetch_all(&mut *connection)
+            .await?;
+        connection.commit().await?;
+        for part in spent {
+            let mut transaction = self.cluster.transaction().await?;
+            let drop = sqlx::query("SELECT quadrille.drop_partition($1)").bind(part);
+            match drop.execute(&mut *transaction).await.map_err(Error::from) {
+                Ok(_) => {
+                    transaction.commit().await?;
+                    tracing::debug!(part, "dropped a partition");
+                }
+                // Someone is reading it. The next round tries again.
+                Err(Error::Contended(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Merges the smallest partitions past the cap, and rewrites one that is mostly empty space.
+    pub(super) async fn merge_partitions(&self) -> Result<(), Error> {
+        let settings = &self.settings.write;
+        retry(|| async {
+            let mut transaction = self.cluster.transaction().await?;
+            let parts: Vec<i32> = sqlx::query_scalar(include_str!("partitions_to_merge.sql"))
+                .bind(i64::from(settings.partitions))
+                .fetch_one(&mut *transaction)
+                .await?;
+            if !parts.is_empty() {
+                tracing::debug!(?parts, "merging partitions");
+                sqlx::query(include_str!("merge_partitions.sql"))
+                    .bind(parts)
+                    .bind(i64::from(settings.large_load_triples))
+                    .bind(format!("{}MB", settings.index_memory_megabytes))
+                    .execute(&mut *transaction)
+                    .await?;
+            }
+            transaction.commit().await
+        })
+        .await
+    }
+}

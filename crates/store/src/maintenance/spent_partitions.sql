@@ -1,0 +1,11 @@
+-- A retired partition is kept for $1 seconds, for the sake of replicas, and for as long as any
+-- snapshot here, or reported by a replica, may be older than the transaction that retired it.
+SELECT part FROM quadrille.partitions AS p
+WHERE CASE state
+    WHEN 'staged' THEN NOT EXISTS (SELECT FROM quadrille.leases AS l WHERE l.lease = p.lease)
+    WHEN 'retired' THEN since + make_interval(secs => $1) <= clock_timestamp() AND NOT EXISTS (
+        SELECT FROM pg_stat_activity
+        WHERE coalesce(datname = current_database(), true) AND pid <> pg_backend_pid()
+          AND backend_type IS DISTINCT FROM 'autovacuum worker' AND age(backend_xmin) >= age(p.xmin))
+END
+ORDER BY part

@@ -1,0 +1,107 @@
+//! Brings the schema up to date, or says why this database cannot be used.
+//!
+//! Only the simple protocol and one transaction are used, so that it works behind any pooler.
+
+use sha2::{Digest, Sha256};
+use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
+
+use crate::Error;
+use crate::database::Connection;
+
+struct Migration {
+    name: &'static str,
+    sql: &'static str,
+}
+
+const MIGRATIONS: &[Migration] = include!(concat!(env!("OUT_DIR"), "/migrations.rs"));
+
+const OLDEST_POSTGRESQL: i32 = 15;
+
+impl Migration {
+    fn checksum(&self) -> String {
+        format!("{:x}", Sha256::digest(self.sql.replace('\r', "")))
+    }
+}
+
+pub(crate) async fn run(mut connection: Connection) -> Result<(), Error> {
+    let server = connection
+        .fetch_one(include_str!("migrate_server.sql"))
+        .await?;
+    let version: i32 = server.try_get("version")?;
+    let encoding: String = server.try_get("encoding")?;
+    if version < OLDEST_POSTGRESQL {
+        return Err(Error::Unusable(format!(
+            "it runs PostgreSQL {version}, and Quadrille needs {OLDEST_POSTGRESQL} or later"
+        )));
+    }
+    if encoding != "UTF8" {
+        return Err(Error::Unusable(format!(
+            "its encoding is {encoding}, and RDF text needs UTF-8; \
+             make one with CREATE DATABASE name ENCODING 'UTF8' TEMPLATE template0"
+        )));
+    }
+    if pending(&mut connection).await.map_err(explain)?.is_empty() {
+        connection.release();
+        return Ok(());
+    }
+    if server.try_get("standby")? {
+        return Err(Error::Unusable(
+            "it is a standby that lacks this release's schema; start a server on its primary first"
+                .into(),
+        ));
+    }
+    apply(connection).await.map_err(explain)
+}
+
+async fn apply(mut connection: Connection) -> Result<(), Error> {
+    connection.start_writing().await?;
+    connection
+        .execute(include_str!("migrate_begin.sql"))
+        .await?;
+    // Another server may have done the work while this one waited for the lock.
+    for migration in pending(&mut connection).await? {
+        tracing::debug!(migration.name, "applying a migration");
+        connection.execute(migration.sql).await?;
+        let record = format!(
+            "INSERT INTO quadrille.migrations (name, checksum) VALUES ('{}', '{}')",
+            migration.name,
+            migration.checksum()
+        );
+        connection.execute(AssertSqlSafe(record)).await?;
+    }
+    connection.commit().await
+}
+
+async fn pending(connection: &mut PgConnection) -> Result<Vec<&'static Migration>, Error> {
+    let mut pending: Vec<_> = MIGRATIONS.iter().collect();
+    let table = "SELECT FROM pg_tables WHERE schemaname = 'quadrille' AND tablename = 'migrations'";
+    if connection.fetch_optional(table).await?.is_none() {
+        return Ok(pending);
+    }
+    let applied = "SELECT name, checksum FROM quadrille.migrations ORDER BY name DESC";
+    for row in connection.fetch_all(applied).await? {
+        let (name, checksum): (&str, &str) = (row.try_get(0)?, row.try_get(1)?);
+        let Some(known) = pending.iter().position(|it| it.name == name) else {
+            return Err(Error::Unusable(format!(
+                "a newer release of Quadrille has upgraded it (migration {name}); use that release"
+            )));
+        };
+        if pending.remove(known).checksum() != checksum {
+            return Err(Error::Unusable(format!(
+                "another build of Quadrille made it, with a different migration {name}; \
+                 dump it with that build and load it with this one"
+            )));
+        }
+    }
+    Ok(pending)
+}
+
+fn explain(error: Error) -> Error {
+    match error.sql_state() {
+        Some("42501") => Error::Unusable(
+            "the role lacks a privilege; it must own the schema quadrille, or be allowed to create it"
+                .into(),
+        ),
+        _ => error,
+    }
+}

@@ -1,0 +1,132 @@
+//! The loader. An upload is staged first, holding no lock, and then published in one transaction.
+//!
+//! Staging parses documents into batches, gives their terms ids, sorts the quads and, if they are
+//! many, fills a partition with them. An upload of one small batch skips all but the parsing.
+
+mod batch;
+mod lease;
+mod parse;
+mod partition;
+mod publish;
+mod spool;
+mod stage;
+mod term_cache;
+
+use std::io::Read;
+use std::sync::Arc;
+
+use oxrdf::GraphName;
+use quadrille_formats::{ReadOptions, SyntaxError};
+
+pub(crate) use stage::Staged;
+
+use crate::write::{Intent, retry};
+use crate::{Caller, Changes, Error, Precondition, Store};
+
+/// One document of an upload.
+pub struct Source {
+    pub reader: Box<dyn Read + Send>,
+    pub options: ReadOptions,
+    pub target: Target,
+}
+
+/// Where a document's statements go. A graph given here is made even if the document is empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// All into this graph, whichever graph the document puts them in.
+    Graph(GraphName),
+    /// Into the graphs that the document names, and the others into `default`.
+    Dataset { default: GraphName },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum UploadMode {
+    #[default]
+    Add,
+    /// The graphs that the upload brings lose what they had.
+    Replace,
+    /// And all other graphs that the caller can read are dropped.
+    ReplaceAll,
+}
+
+#[derive(Clone, Default)]
+pub struct UploadOptions {
+    pub mode: UploadMode,
+    /// Whether a label means the same blank node in all the documents.
+    pub shared_blank_nodes: bool,
+    /// Concerns the first document's [`Target::Graph`].
+    pub precondition: Precondition,
+    pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+/// The stages of an upload, in their order. A small one skips those in the middle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Reading { statements: u64 },
+    Writing { done: u64, total: u64 },
+    Indexing,
+    Measuring,
+    Publishing,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Uploaded {
+    pub changes: Changes,
+    /// How many statements were read, duplicates included.
+    pub statements: u64,
+    /// How many graphs the upload brought.
+    pub graphs: u64,
+    /// Whether the first document's [`Target::Graph`] is new.
+    pub created: bool,
+    /// That graph's version now.
+    pub version: Option<i64>,
+    /// How many bad statements a lenient read left out.
+    pub skipped: u64,
+    /// The first ten of them, each with its document's file name.
+    pub first_skipped: Vec<(Option<String>, SyntaxError)>,
+}
+
+impl UploadOptions {
+    fn report(&self, progress: Progress) {
+        if let Some(callback) = &self.progress {
+            callback(progress);
+        }
+    }
+}
+
+impl Store {
+    /// Stores all the documents or, on any error, none.
+    ///
+    /// `sources` is advanced and read on a blocking thread, one document after the other. So an
+    /// [`Error::Document`] is about the last one that it gave.
+    pub async fn upload(
+        &self,
+        caller: &Caller,
+        sources: impl Iterator<Item = Result<Source, Error>> + Send + 'static,
+        options: UploadOptions,
+    ) -> Result<Uploaded, Error> {
+        let staged = self
+            .stage(caller, Box::new(sources), options.clone())
+            .await?;
+        options.report(Progress::Publishing);
+        let intent = Intent {
+            exclusive: options.mode == UploadMode::ReplaceAll,
+            uploads: vec![&staged],
+            ..Intent::default()
+        };
+        let outcome = retry(|| async {
+            let mut transaction = self.begin_write(caller, &intent).await?;
+            let uploaded = transaction.publish(&staged).await?;
+            let (_, refresh) = transaction.commit_and_refresh().await?;
+            Ok((uploaded, refresh))
+        })
+        .await;
+        staged.release().await;
+        let (uploaded, refresh) = outcome?;
+        if let Some(refresh) = refresh {
+            // The next query should find statistics. The data is committed whatever becomes of them.
+            _ = refresh.await;
+        }
+        Ok(uploaded)
+    }
+}

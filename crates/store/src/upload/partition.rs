@@ -1,0 +1,131 @@
+//! Filling a partition with an upload's quads.
+
+use std::num::NonZero;
+use std::thread;
+
+use futures::{StreamExt, TryStreamExt, stream};
+use quadrille_model::PartitionId;
+use sqlx::{AssertSqlSafe, Executor, PgConnection};
+
+use super::lease::Lease;
+use super::stage::Quads;
+use super::{Progress, UploadMode, UploadOptions};
+use crate::write::CopyRows;
+use crate::{Error, Store};
+
+const QUADS_PER_MESSAGE: usize = 8192;
+
+/// A table that is filled, indexed and measured, and that no query knows yet.
+pub(super) struct StagedPartition {
+    pub(super) id: PartitionId,
+    /// The id under which it holds each graph of [`Quads::names`].
+    pub(super) graph_ids: Vec<i64>,
+}
+
+impl Store {
+    /// Returns `None` if the quads are better inserted where their graphs lie now.
+    pub(super) async fn stage_partition(
+        &self,
+        quads: &Quads,
+        lease: &Lease,
+        options: &UploadOptions,
+    ) -> Result<Option<StagedPartition>, Error> {
+        if quads.total() < self.settings.write.large_load_triples.into() {
+            return Ok(None);
+        }
+        let mut transaction = self.cluster.transaction().await?;
+        let (present, graph_ids): (i64, Vec<i64>) =
+            sqlx::query_as(include_str!("survey_graphs.sql"))
+                .bind(&quads.names)
+                .fetch_one(&mut *transaction)
+                .await?;
+        // Either the old triples or the new ones must go into live indexes. Choose the fewer.
+        if options.mode == UploadMode::Add && present as u64 > quads.total() {
+            return Ok(None);
+        }
+        let (part, indexes): (i32, Vec<String>) =
+            sqlx::query_as(include_str!("stage_partition.sql"))
+                .bind(lease.id)
+                .fetch_one(&mut *transaction)
+                .await?;
+        let id = PartitionId(part);
+        // FREEZE marks the pages as visible to all, so index-only scans work at once.
+        copy_quads(
+            &mut transaction,
+            id,
+            "binary, FREEZE",
+            quads,
+            &graph_ids,
+            options,
+        )
+        .await?;
+        transaction
+            .execute("SELECT pg_stat_force_next_flush()")
+            .await?;
+        transaction.commit().await?;
+
+        options.report(Progress::Indexing);
+        let cores = thread::available_parallelism().map_or(1, NonZero::get);
+        let at_once = cores.min(self.settings.write_connections.div_ceil(3));
+        let builds = stream::iter(indexes).map(|statement| self.build_index(statement));
+        builds.buffer_unordered(at_once).try_collect::<()>().await?;
+
+        options.report(Progress::Measuring);
+        self.measure_loaded(id).await?;
+        Ok(Some(StagedPartition { id, graph_ids }))
+    }
+
+    async fn build_index(&self, statement: String) -> Result<(), Error> {
+        let megabytes = self.settings.write.index_memory_megabytes;
+        let statements = format!("SET LOCAL maintenance_work_mem = '{megabytes}MB'; {statement}");
+        let mut transaction = self.cluster.transaction().await?;
+        transaction.execute(AssertSqlSafe(statements)).await?;
+        transaction.commit().await
+    }
+}
+
+/// The partition holds no quad of these graphs yet.
+pub(super) async fn copy_quads(
+    connection: &mut PgConnection,
+    partition: PartitionId,
+    format: &str,
+    quads: &Quads,
+    graph_ids: &[i64],
+    options: &UploadOptions,
+) -> Result<(), Error> {
+    let graphs: Vec<_> = quads
+        .names
+        .iter()
+        .copied()
+        .zip(graph_ids.iter().copied())
+        .collect();
+    let mut graph = 0;
+    let mut chunks = quads.sorted.clone().chunks(QUADS_PER_MESSAGE, move |keys| {
+        let mut rows = CopyRows::default();
+        for &[name, s, p, o] in keys {
+            graph += usize::from(graphs[graph].0 != name);
+            rows.row(5);
+            for id in [s, p, o, graphs[graph].1] {
+                rows.field(id.to_be_bytes());
+            }
+            rows.field(partition.0.to_be_bytes());
+        }
+        rows.into_bytes()
+    });
+
+    let table = partition.table();
+    let statement =
+        format!("COPY quadrille.{table} (s, p, o, graph_id, part) FROM STDIN (FORMAT {format})");
+    let mut copy = connection.copy_in_raw(&statement).await?;
+    copy.send(CopyRows::HEADER).await?;
+    let (mut done, total) = (0, quads.total());
+    while let Some(rows) = chunks.recv().await {
+        copy.send(rows.map_err(Error::Spool)?).await?;
+        done = total.min(done + QUADS_PER_MESSAGE as u64);
+        options.report(Progress::Writing { done, total });
+    }
+    if copy.finish().await? != total {
+        return Err(Error::internal("an upload's quads ended early"));
+    }
+    Ok(())
+}

@@ -1,0 +1,238 @@
+//! Making a staged upload part of the store, under the locks of its graphs.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use quadrille_model::PartitionId;
+use sqlx::types::Json;
+
+use super::parse::Report;
+use super::partition::{StagedPartition, copy_quads};
+use super::stage::{Collector, Content, Quads};
+use super::{Staged, UploadMode, UploadOptions, Uploaded};
+use crate::write::WriteTransaction;
+use crate::{Changes, Error};
+
+const SHARED_PARTITION: PartitionId = PartitionId(0);
+const QUADS_PER_INSERT: usize = 65_536;
+
+/// What a precondition is checked against if the upload is not addressed to one graph: the
+/// dataset exists, and has no version that a client could know.
+const DATASET_VERSION: i64 = 0;
+
+impl WriteTransaction<'_> {
+    /// The transaction's intent lists this upload.
+    pub(crate) async fn publish(&mut self, staged: &Staged) -> Result<Uploaded, Error> {
+        let Staged {
+            options,
+            report,
+            content,
+        } = staged;
+        let numbered;
+        let (quads, partition) = match content {
+            Content::Ids {
+                quads, partition, ..
+            } => (quads, partition.as_ref()),
+            Content::Terms(batch) => {
+                let ids = batch
+                    .entries
+                    .iter()
+                    .map(|entry| self.id_by_hash(entry.hash));
+                let ids: Option<Vec<_>> = ids.collect();
+                let ids = ids.ok_or_else(|| Error::internal("an upload was not announced"))?;
+                numbered = Collector::new(&self.store.settings.write)
+                    .add(batch, &ids)?
+                    .finish()?;
+                (&numbered, None)
+            }
+        };
+        self.permit(&quads.names).await?;
+        let empty = self.empty_graphs(report, quads, options.mode).await?;
+
+        let addressed = match &report.addressed {
+            Some(name) => Some(self.target(name.clone()).await?),
+            None => None,
+        };
+        let version_before = match addressed {
+            Some(name) => self.state(name).await?.map(|state| state.version),
+            None => Some(DATASET_VERSION),
+        };
+        options.precondition.check(version_before)?;
+
+        let before = self.changes;
+        let brought = [&quads.names[..], &empty].concat();
+        if options.mode == UploadMode::ReplaceAll {
+            self.drop_all_but(&brought).await?;
+        }
+        if options.mode != UploadMode::Add {
+            self.clear_names(&brought, false).await?;
+        }
+        if report.statements == 0 && report.has_bytes && self.changes.deleted > before.deleted {
+            return Err(no_triples());
+        }
+        if !empty.is_empty() {
+            self.create_names(&empty).await?;
+        }
+        match partition {
+            Some(partition) => self.attach(quads, partition).await?,
+            None => self.insert_in_place(quads, options).await?,
+        }
+        self.add_prefixes(quads, report).await?;
+
+        let version = match addressed {
+            Some(name) => self.state(name).await?.map(|state| state.version),
+            None => None,
+        };
+        Ok(Uploaded {
+            changes: Changes {
+                inserted: self.changes.inserted - before.inserted,
+                deleted: self.changes.deleted - before.deleted,
+            },
+            statements: report.statements,
+            graphs: brought.len() as u64,
+            created: version_before.is_none(),
+            version,
+            skipped: report.skipped,
+            first_skipped: report.first_skipped.clone(),
+        })
+    }
+
+    /// The graphs that the upload brings without a triple. Only an empty document may empty one.
+    async fn empty_graphs(
+        &mut self,
+        report: &Report,
+        quads: &Quads,
+        mode: UploadMode,
+    ) -> Result<Vec<i64>, Error> {
+        let mut names = Vec::new();
+        for (name, has_bytes) in &report.empty {
+            let name = self.target(name.clone()).await?;
+            if quads.names.binary_search(&name).is_ok() {
+                continue;
+            }
+            let suspect = *has_bytes && mode != UploadMode::Add;
+            if suspect
+                && self
+                    .state(name)
+                    .await?
+                    .is_some_and(|state| state.triples > 0)
+            {
+                return Err(no_triples());
+            }
+            names.push(name);
+        }
+        names.sort_unstable();
+        names.dedup();
+        Ok(names)
+    }
+
+    async fn drop_all_but(&mut self, kept: &[i64]) -> Result<(), Error> {
+        let kept: foldhash::HashSet<_> = kept.iter().collect();
+        let mut names = self.all_names(true).await?;
+        names.retain(|name| !kept.contains(name));
+        self.clear_names(&names, true).await
+    }
+
+    async fn attach(&mut self, quads: &Quads, partition: &StagedPartition) -> Result<(), Error> {
+        let inserted: Option<i64> =
+            sqlx::query_scalar("SELECT quadrille.publish_partition($1, $2, $3, $4)")
+                .bind(partition.id.0)
+                .bind(&quads.names)
+                .bind(&quads.sizes)
+                .bind(&partition.graph_ids)
+                .fetch_one(&mut *self.connection)
+                .await?;
+        self.changes.inserted += inserted.ok_or(Error::LeaseLapsed)? as u64;
+        self.rows_written += quads.names.len() as u64;
+        self.record_members(quads, partition.id).await
+    }
+
+    /// Empty graphs take a COPY. If any has triples, each quad must be checked against them.
+    async fn insert_in_place(
+        &mut self,
+        quads: &Quads,
+        options: &UploadOptions,
+    ) -> Result<(), Error> {
+        if quads.names.is_empty() {
+            return Ok(());
+        }
+        let graph_ids: Option<Vec<i64>> = sqlx::query_scalar(include_str!("place_if_empty.sql"))
+            .bind(&quads.names)
+            .bind(&quads.sizes)
+            .fetch_optional(&mut *self.connection)
+            .await?;
+        let Some(graph_ids) = graph_ids else {
+            let mut chunks = quads.sorted.clone().chunks(QUADS_PER_INSERT, <[_]>::to_vec);
+            while let Some(chunk) = chunks.recv().await {
+                self.change_ids(true, &chunk.map_err(Error::Spool)?).await?;
+            }
+            return Ok(());
+        };
+        copy_quads(
+            &mut self.connection,
+            SHARED_PARTITION,
+            "binary",
+            quads,
+            &graph_ids,
+            options,
+        )
+        .await?;
+        self.changes.inserted += quads.total();
+        self.rows_written += quads.total();
+        self.record_members(quads, SHARED_PARTITION).await
+    }
+
+    async fn record_members(&mut self, quads: &Quads, partition: PartitionId) -> Result<(), Error> {
+        if quads.declares_members {
+            sqlx::query("SELECT quadrille.record_members($1, $2)")
+                .bind(partition.0)
+                .bind(&quads.names)
+                .execute(&mut *self.connection)
+                .await?;
+        }
+        Ok(())
+    }
+
+    /// One statement for all the graphs whose documents declare the same prefixes.
+    async fn add_prefixes(&mut self, quads: &Quads, report: &Report) -> Result<(), Error> {
+        let mut origins: Vec<_> = quads.origins.iter().copied().collect();
+        origins.retain(|(_, document)| report.prefixes.contains_key(document));
+        origins.sort_unstable();
+        let mut by_documents: HashMap<Vec<usize>, Vec<i64>> = HashMap::default();
+        for graph in origins.chunk_by(|a, b| a.0 == b.0) {
+            let documents = graph.iter().map(|&(_, document)| document).collect();
+            by_documents.entry(documents).or_default().push(graph[0].0);
+        }
+        let mut by_prefixes: BTreeMap<BTreeMap<&str, &str>, Vec<i64>> = BTreeMap::new();
+        for (documents, names) in by_documents {
+            let declared = documents
+                .iter()
+                .flat_map(|document| &report.prefixes[document]);
+            let prefixes = declared.map(|(prefix, iri)| (prefix.as_str(), iri.as_str()));
+            by_prefixes
+                .entry(prefixes.collect())
+                .or_default()
+                .extend(names);
+        }
+        for (prefixes, names) in by_prefixes {
+            sqlx::query("SELECT quadrille.add_prefixes($1, $2)")
+                .bind(names)
+                .bind(Json(prefixes))
+                .execute(&mut *self.connection)
+                .await?;
+        }
+        Ok(())
+    }
+}
+
+fn no_triples() -> Error {
+    Error::Invalid {
+        code: "no-triples",
+        detail: "the document is not empty but holds no triples, so it does not replace those that are stored".into(),
+        hint: Some(
+            "curl -d strips newlines, so that a leading comment swallows the file: use --data-binary; \
+             to empty a graph, send an empty body"
+                .into(),
+        ),
+    }
+}

@@ -1,0 +1,204 @@
+//! Putting terms into the dictionary.
+
+use oxrdf::Term;
+use quadrille_model::{Tag, TermHash, TermId, TermRow};
+use sqlx::PgConnection;
+use uuid::Uuid;
+
+use super::CopyRows;
+use crate::Error;
+use crate::database::Connection;
+
+/// A term that is not inline.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub(crate) hash: TermHash,
+    pub(crate) term: Term,
+}
+
+impl Entry {
+    pub(crate) fn new(term: Term) -> Self {
+        Self {
+            hash: TermHash::of(term.as_ref()),
+            term,
+        }
+    }
+}
+
+/// What an upload has learnt about its terms so far. If they are new, looking them up is a waste.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Expectation {
+    #[default]
+    Unknown,
+    AllNew,
+    /// Expecting them to be new has failed once, which is costly.
+    SomeKnown,
+}
+
+pub(crate) struct Interned {
+    pub(crate) ids: Vec<i64>,
+    /// The ids hold for as long as the store's count of compactions is this.
+    pub(crate) compactions: i64,
+}
+
+/// The most terms, and roughly bytes, in one INSERT. PostgreSQL allows a message 1 GB.
+const INSERT_TERMS: usize = 50_000;
+const INSERT_BYTES: usize = 64 << 20;
+
+/// Gives ids to distinct terms and commits the open transaction, because a term that is not
+/// committed holds up every other writer of it. `bulk` or more new terms go by COPY.
+pub(crate) async fn intern_beforehand(
+    connection: &mut Connection,
+    entries: &[&Entry],
+    bulk: usize,
+    expectation: &mut Expectation,
+) -> Result<Interned, Error> {
+    let mut bulk = bulk.max(1);
+    loop {
+        let blind = *expectation == Expectation::AllNew && entries.len() >= bulk;
+        let sought = if blind { &[] } else { entries };
+        let (compactions, mut ids): (i64, Vec<Option<i64>>) =
+            sqlx::query_as("SELECT compactions, quadrille.find_terms($1) FROM quadrille.store")
+                .bind(hashes(sought))
+                .fetch_one(&mut **connection)
+                .await?;
+        ids.resize(entries.len(), None);
+        let missing = missing(entries, &ids);
+        if *expectation == Expectation::Unknown && missing.len() == entries.len() {
+            *expectation = Expectation::AllNew;
+        }
+        let new_ids = if missing.len() < bulk {
+            insert(connection, &missing).await?
+        } else {
+            match copy(connection, &missing).await {
+                Ok(ids) => ids,
+                Err(error) if met_other_writer(&error) => {
+                    connection.end("ROLLBACK").await?;
+                    connection.start_writing().await?;
+                    *expectation = Expectation::SomeKnown;
+                    bulk = if blind { bulk } else { usize::MAX };
+                    continue;
+                }
+                Err(error) => return Err(error),
+            }
+        };
+        connection.end("COMMIT").await?;
+        let ids = fill(ids, new_ids);
+        return Ok(Interned { ids, compactions });
+    }
+}
+
+/// Gives ids to distinct terms as part of a transaction that holds the store's lock.
+pub(super) async fn intern(
+    connection: &mut PgConnection,
+    entries: &[&Entry],
+) -> Result<Vec<i64>, Error> {
+    let ids = find(connection, entries).await?;
+    let new_ids = insert(connection, &missing(entries, &ids)).await?;
+    Ok(fill(ids, new_ids))
+}
+
+pub(super) async fn find(
+    connection: &mut PgConnection,
+    entries: &[&Entry],
+) -> Result<Vec<Option<i64>>, Error> {
+    let query = sqlx::query_scalar("SELECT quadrille.find_terms($1)").bind(hashes(entries));
+    Ok(query.fetch_one(connection).await?)
+}
+
+fn hashes(entries: &[&Entry]) -> Vec<Uuid> {
+    entries
+        .iter()
+        .map(|it| Uuid::from_bytes(it.hash.0))
+        .collect()
+}
+
+fn missing<'a>(entries: &[&'a Entry], ids: &[Option<i64>]) -> Vec<&'a Entry> {
+    let unknown = entries.iter().zip(ids).filter(|(_, id)| id.is_none());
+    unknown.map(|(entry, _)| *entry).collect()
+}
+
+fn fill(ids: Vec<Option<i64>>, new_ids: Vec<i64>) -> Vec<i64> {
+    let mut new_ids = new_ids.into_iter();
+    ids.into_iter()
+        .filter_map(|id| id.or_else(|| new_ids.next()))
+        .collect()
+}
+
+fn met_other_writer(error: &Error) -> bool {
+    matches!(error, Error::Contended(_)) || error.sql_state() == Some("23505")
+}
+
+/// The way that always works, whoever else writes the same terms.
+async fn insert(connection: &mut PgConnection, mut entries: &[&Entry]) -> Result<Vec<i64>, Error> {
+    let mut ids = Vec::with_capacity(entries.len());
+    while !entries.is_empty() {
+        let mut rows = Vec::new();
+        let mut bytes = 0;
+        while rows.len() < entries.len().min(INSERT_TERMS) && bytes < INSERT_BYTES {
+            let row = TermRow::of(entries[rows.len()].term.as_ref());
+            bytes += row.lexical.len();
+            rows.push(row);
+        }
+        let (these, rest) = entries.split_at(rows.len());
+        let new_ids: Vec<Option<i64>> = sqlx::query_scalar(include_str!("insert_terms.sql"))
+            .bind(hashes(these))
+            .bind(Vec::from_iter(rows.iter().map(|it| it.kind as i16)))
+            .bind(Vec::from_iter(rows.iter().map(|it| &*it.lexical)))
+            .bind(Vec::from_iter(rows.iter().map(|it| it.datatype.as_deref())))
+            .bind(Vec::from_iter(rows.iter().map(|it| it.language.as_deref())))
+            .bind(Vec::from_iter(
+                rows.iter().map(|it| Some(it.exact.as_ref()?.as_str())),
+            ))
+            .bind(Vec::from_iter(rows.iter().map(|it| it.approx)))
+            .fetch_one(&mut *connection)
+            .await?;
+        // Another writer's term is missing only if a compaction removed it at once. The count of
+        // compactions then tells the caller to use none of these ids.
+        ids.extend(new_ids.into_iter().map(|id| id.unwrap_or(-1)));
+        entries = rest;
+    }
+    Ok(ids)
+}
+
+/// The fast way, which fails if a term exists. Rows go in the order given, so that terms which
+/// appear together lie together. That is not the order in which others lock, so it does not wait.
+async fn copy(connection: &mut PgConnection, entries: &[&Entry]) -> Result<Vec<i64>, Error> {
+    let numbers: Vec<i64> = sqlx::query_scalar(include_str!("draw_term_ids.sql"))
+        .bind(entries.len() as i64)
+        .fetch_one(&mut *connection)
+        .await?;
+    let id = |(entry, number): (&&Entry, i64)| TermId::new(Tag::of(entry.term.as_ref()), number).0;
+    let ids: Vec<_> = entries.iter().zip(numbers).map(id).collect();
+
+    let mut copy = connection
+        .copy_in_raw(
+            "COPY quadrille.terms (id, hash, kind, lexical, datatype, language, exact, approx) \
+             FROM STDIN (FORMAT binary)",
+        )
+        .await?;
+    copy.send(CopyRows::HEADER).await?;
+    // In pieces, so that PostgreSQL stores one while the next is encoded.
+    for (entries, ids) in entries.chunks(512).zip(ids.chunks(512)) {
+        let mut rows = CopyRows::default();
+        for (entry, id) in entries.iter().zip(ids) {
+            let row = TermRow::of(entry.term.as_ref());
+            rows.row(8);
+            rows.field(id.to_be_bytes());
+            rows.field(entry.hash.0);
+            rows.field((row.kind as i16).to_be_bytes());
+            rows.field(&*row.lexical);
+            rows.nullable(row.datatype.as_deref());
+            rows.nullable(row.language.as_deref());
+            rows.nullable(row.exact.map(|exact| {
+                let mut numeric = Vec::new();
+                exact.write_numeric(&mut numeric);
+                numeric
+            }));
+            rows.nullable(row.approx.map(f64::to_be_bytes));
+        }
+        copy.send(rows.into_bytes()).await?;
+    }
+    copy.finish().await?;
+    Ok(ids)
+}

@@ -1,0 +1,18 @@
+//! The transaction in which every change to graphs is made. docs/storage.md explains its locks.
+
+mod binary_copy;
+mod dictionary;
+mod graphs;
+mod precondition;
+mod quads;
+mod refusal;
+mod settings;
+mod transaction;
+
+pub(crate) use binary_copy::CopyRows;
+pub(crate) use dictionary::{Entry, Expectation, intern_beforehand};
+pub use precondition::{Precondition, Versions};
+pub(crate) use refusal::refusal;
+pub use settings::WriteSettings;
+pub use transaction::Changes;
+pub(crate) use transaction::{Intent, WriteTransaction, retry};

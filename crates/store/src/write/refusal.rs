@@ -1,0 +1,25 @@
+//! The mistakes that our SQL functions report, with codes of class QW and messages meant for users.
+
+use sqlx::postgres::PgDatabaseError;
+
+use crate::Error;
+
+pub(crate) fn refusal(error: &sqlx::Error) -> Option<Error> {
+    let error: &PgDatabaseError = error.as_database_error()?.try_downcast_ref()?;
+    let iri = || error.detail().unwrap_or_default().to_owned();
+    let conflict = |code| Error::Conflict {
+        code,
+        detail: error.message().to_owned(),
+        hint: error.hint().map(str::to_owned),
+    };
+    Some(match error.code() {
+        "QW001" => Error::invalid("invalid-graph-name", error.message()),
+        "QW002" => conflict("graph-id-conflict"),
+        "QW003" => conflict("group-exists"),
+        "QW004" => Error::GroupNotFound(iri()),
+        "QW005" => conflict("member-by-pattern"),
+        "QW006" => Error::invalid("invalid-member-pattern", error.message()),
+        "QW007" => Error::SetNotWritable(iri()),
+        _ => return None,
+    })
+}

@@ -1,0 +1,331 @@
+//! Beginning and ending a write: terms first, then locks, then the work, then the commit.
+
+use std::time::Duration;
+
+use foldhash::{HashMap, HashSet};
+use oxrdf::{GraphName, Quad, Term, TermRef};
+use quadrille_model::{TermHash, TermId};
+use sqlx::Executor;
+use tokio::task::JoinHandle;
+
+use super::dictionary::{self, Entry, Expectation, intern_beforehand};
+use crate::database::Connection;
+use crate::upload::Staged;
+use crate::{Caller, Error, Selector, Store};
+
+const ATTEMPTS: u32 = 30;
+
+/// After writing this many rows, a transaction looks at the statistics without waiting for maintenance.
+const MANY_ROWS: u64 = 5_000;
+
+/// What a write did, in triples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Changes {
+    pub inserted: u64,
+    pub deleted: u64,
+}
+
+/// What a transaction is going to do, as far as its locks and the dictionary care.
+#[derive(Default)]
+pub(crate) struct Intent<'a> {
+    /// The graphs that it reads or writes cannot all be listed, so it runs alone.
+    pub(crate) exclusive: bool,
+    pub(crate) written: Vec<GraphName>,
+    /// Graphs that it only reads, and names that it relies on not being a group's.
+    pub(crate) read: Vec<GraphName>,
+    /// Terms that it may insert. Others work too, but hold up their other writers until the commit.
+    pub(crate) terms: Vec<TermRef<'a>>,
+    /// Their graphs and terms count as listed above.
+    pub(crate) uploads: Vec<&'a Staged>,
+}
+
+impl<'a> Intent<'a> {
+    /// Lists the graphs and terms of quads that will be inserted.
+    pub(crate) fn insert(&mut self, quads: &'a [Quad]) {
+        self.delete(quads);
+        self.terms.extend(quads.iter().flat_map(triple_terms));
+    }
+
+    /// Lists the graphs of quads that will be deleted.
+    pub(crate) fn delete(&mut self, quads: &[Quad]) {
+        self.written.extend(graphs_of(quads));
+    }
+}
+
+pub(super) fn triple_terms(quad: &Quad) -> [TermRef<'_>; 3] {
+    let quad = quad.as_ref();
+    [quad.subject.into(), quad.predicate.into(), quad.object]
+}
+
+/// The graph of each run of quads that share one.
+pub(super) fn graphs_of(quads: &[Quad]) -> impl Iterator<Item = GraphName> {
+    let runs = quads.chunk_by(|a, b| a.graph_name == b.graph_name);
+    runs.map(|run| run[0].graph_name.clone())
+}
+
+/// Each method checks the caller's rights, and takes the unnamed graph's aliases for it. Dropping the
+/// transaction rolls it back.
+pub(crate) struct WriteTransaction<'a> {
+    pub(crate) connection: Connection,
+    pub(crate) store: &'a Store,
+    pub(crate) caller: &'a Caller,
+    pub(crate) changes: Changes,
+    /// Inserted rows, which a rename or a published partition does not count.
+    pub(crate) rows_written: u64,
+    /// The names that it may write, unless it has the store to itself.
+    locked: Option<HashSet<i64>>,
+    ids: HashMap<TermHash, i64>,
+}
+
+/// Runs a transaction again for as long as it loses to concurrent ones.
+pub(crate) async fn retry<T, F>(mut attempt: impl FnMut() -> F) -> Result<T, Error>
+where
+    F: Future<Output = Result<T, Error>>,
+{
+    for round in 1..ATTEMPTS {
+        match attempt().await {
+            Err(Error::Contended(cause)) => {
+                tracing::debug!(%cause, "retrying a write");
+                metrics::counter!("quadrille_write_retries_total").increment(1);
+                let pause = rand::random_range(0..1 << round.min(9));
+                tokio::time::sleep(Duration::from_millis(pause)).await;
+            }
+            outcome => return outcome,
+        }
+    }
+    attempt().await
+}
+
+impl Store {
+    /// Call it, and the rest up to the commit, inside [`retry`].
+    pub(crate) async fn begin_write<'a>(
+        &'a self,
+        caller: &'a Caller,
+        intent: &Intent<'_>,
+    ) -> Result<WriteTransaction<'a>, Error> {
+        let mut written = intent.written.clone();
+        written.extend(intent.uploads.iter().flat_map(|it| it.graph_names()));
+        let written = distinct(written.into_iter().map(Selector::write_target))?;
+        let read = distinct(
+            intent
+                .read
+                .iter()
+                .cloned()
+                .map(|name| Ok(read_target(name))),
+        )?;
+
+        let names = written.iter().chain(&read).filter_map(name_term);
+        let listed = entries(names.chain(intent.terms.iter().copied()), |_| true);
+        let uploaded = intent.uploads.iter().flat_map(|it| it.entries());
+        let mut seen = HashSet::default();
+        let entries = listed.iter().chain(uploaded);
+        let entries: Vec<_> = entries.filter(|it| seen.insert(it.hash)).collect();
+
+        let mut connection = self.cluster.transaction().await?;
+        caller.check_write(&mut connection, &written).await?;
+        let (bulk, mut expectation) = (self.bulk_terms(), Expectation::Unknown);
+        let interned = intern_beforehand(&mut connection, &entries, bulk, &mut expectation).await?;
+        connection.start_writing().await?;
+
+        let hashes = entries.iter().map(|it| it.hash);
+        let mut transaction = WriteTransaction {
+            connection,
+            store: self,
+            caller,
+            changes: Changes::default(),
+            rows_written: 0,
+            locked: None,
+            ids: hashes.clone().zip(interned.ids).collect(),
+        };
+        let compactions = transaction.lock(intent, &written, &read).await?;
+        if compactions != interned.compactions {
+            // Under the store's lock, no further compaction can come between.
+            let ids = dictionary::intern(&mut transaction.connection, &entries).await?;
+            transaction.ids = hashes.zip(ids).collect();
+            transaction.lock(intent, &written, &read).await?;
+        }
+        for upload in &intent.uploads {
+            upload.check_lease(compactions)?;
+        }
+        Ok(transaction)
+    }
+
+    /// How many new terms are worth a COPY.
+    pub(crate) fn bulk_terms(&self) -> usize {
+        self.settings.write.batch_triples as usize / 64
+    }
+}
+
+impl WriteTransaction<'_> {
+    /// Returns the store's count of compactions.
+    async fn lock(
+        &mut self,
+        intent: &Intent<'_>,
+        written: &[GraphName],
+        read: &[GraphName],
+    ) -> Result<i64, Error> {
+        let mut written = self.name_ids(written).await?;
+        written.extend(intent.uploads.iter().flat_map(|it| it.graph_name_ids()));
+        let read = self.name_ids(read).await?;
+        let compactions = sqlx::query_scalar("SELECT quadrille.begin_write($1, $2, $3)")
+            .bind(intent.exclusive)
+            .bind(&written)
+            .bind(read)
+            .fetch_one(&mut *self.connection)
+            .await?;
+        self.locked = (!intent.exclusive).then(|| written.into_iter().collect());
+        Ok(compactions)
+    }
+
+    pub(crate) async fn commit(self) -> Result<Changes, Error> {
+        Ok(self.commit_and_refresh().await?.0)
+    }
+
+    /// Also returns the task that brings statistics up to date, if much was written.
+    pub(crate) async fn commit_and_refresh(
+        mut self,
+    ) -> Result<(Changes, Option<JoinHandle<()>>), Error> {
+        let many = self.rows_written >= MANY_ROWS;
+        if many {
+            self.connection
+                .execute("SELECT pg_stat_force_next_flush()")
+                .await?;
+        }
+        self.connection.commit().await?;
+        metrics::counter!("quadrille_triples_inserted_total").increment(self.changes.inserted);
+        metrics::counter!("quadrille_triples_deleted_total").increment(self.changes.deleted);
+        let refresh = many.then(|| tokio::spawn(self.store.clone().refresh_after_write()));
+        Ok((self.changes, refresh))
+    }
+
+    /// The id of a term that has been learnt or is inline.
+    pub(super) fn id(&self, term: TermRef<'_>) -> Option<i64> {
+        match TermId::inline(term) {
+            Some(id) => Some(id.0),
+            None => self.id_by_hash(TermHash::of(term)),
+        }
+    }
+
+    pub(crate) fn id_by_hash(&self, hash: TermHash) -> Option<i64> {
+        self.ids.get(&hash).copied()
+    }
+
+    /// Learns the ids of terms. Those that are not in the dictionary are added if `intern` says so.
+    pub(super) async fn learn(
+        &mut self,
+        terms: Vec<TermRef<'_>>,
+        intern: bool,
+    ) -> Result<(), Error> {
+        let entries = entries(terms, |hash| !self.ids.contains_key(hash));
+        let entries: Vec<_> = entries.iter().collect();
+        if entries.is_empty() {
+            return Ok(());
+        }
+        let ids = if intern {
+            let ids = dictionary::intern(&mut self.connection, &entries).await?;
+            ids.into_iter().map(Some).collect()
+        } else {
+            dictionary::find(&mut self.connection, &entries).await?
+        };
+        let found = entries.iter().zip(ids);
+        self.ids
+            .extend(found.filter_map(|(entry, id)| Some((entry.hash, id?))));
+        Ok(())
+    }
+
+    pub(crate) async fn name_ids(&mut self, names: &[GraphName]) -> Result<Vec<i64>, Error> {
+        self.learn(names.iter().filter_map(name_term).collect(), true)
+            .await?;
+        let id = |name| match name_term(name) {
+            Some(term) => self.id(term).expect("the name has just been interned"),
+            None => TermId::UNNAMED_GRAPH.0,
+        };
+        Ok(names.iter().map(id).collect())
+    }
+
+    /// The ids of the names of graphs that are about to be written.
+    pub(crate) async fn targets(&mut self, names: Vec<GraphName>) -> Result<Vec<i64>, Error> {
+        let names = names.into_iter().map(Selector::write_target);
+        let ids = self
+            .name_ids(&names.collect::<Result<Vec<_>, _>>()?)
+            .await?;
+        self.permit(&ids).await?;
+        Ok(ids)
+    }
+
+    pub(crate) async fn target(&mut self, name: GraphName) -> Result<i64, Error> {
+        Ok(self.targets(vec![name]).await?[0])
+    }
+
+    /// Refuses unless the caller may write the graphs of these names, and this transaction has locked them.
+    pub(crate) async fn permit(&mut self, names: &[i64]) -> Result<(), Error> {
+        if let Some(locked) = &self.locked
+            && !names.iter().all(|name| locked.contains(name))
+        {
+            return Err(Error::internal(
+                "a write reached a graph that it had not locked",
+            ));
+        }
+        if self.caller.write.is_everything() {
+            return Ok(());
+        }
+        let forbidden: Option<String> = sqlx::query_scalar(include_str!("first_forbidden.sql"))
+            .bind(self.caller.write.to_sql())
+            .bind(names)
+            .fetch_optional(&mut *self.connection)
+            .await?;
+        match forbidden {
+            Some(graph) => Err(Error::Forbidden(format!("you may not write to {graph}"))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// As a source, a set IRI is a graph that does not exist.
+pub(super) fn read_target(name: GraphName) -> GraphName {
+    match &name {
+        GraphName::NamedNode(iri) if Selector::of(iri) == Selector::Unnamed => {
+            GraphName::DefaultGraph
+        }
+        _ => name,
+    }
+}
+
+fn name_term(name: &GraphName) -> Option<TermRef<'_>> {
+    match name {
+        GraphName::NamedNode(iri) => Some(iri.into()),
+        GraphName::BlankNode(node) => Some(node.into()),
+        GraphName::DefaultGraph => None,
+    }
+}
+
+fn distinct(
+    names: impl Iterator<Item = Result<GraphName, Error>>,
+) -> Result<Vec<GraphName>, Error> {
+    let mut names: Vec<_> = names.collect::<Result<_, _>>()?;
+    let mut seen = HashSet::default();
+    names.retain(|name| seen.insert(name.clone()));
+    Ok(names)
+}
+
+/// The wanted terms that belong in the dictionary, each once, in order of first appearance.
+fn entries<'a>(
+    terms: impl IntoIterator<Item = TermRef<'a>>,
+    wanted: impl Fn(&TermHash) -> bool,
+) -> Vec<Entry> {
+    let mut seen = HashSet::default();
+    let mut entries = Vec::new();
+    for term in terms
+        .into_iter()
+        .filter(|&term| TermId::inline(term).is_none())
+    {
+        let hash = TermHash::of(term);
+        if wanted(&hash) && seen.insert(hash) {
+            entries.push(Entry {
+                hash,
+                term: Term::from(term),
+            });
+        }
+    }
+    entries
+}
