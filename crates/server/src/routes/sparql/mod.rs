@@ -132,11 +132,6 @@ impl ProtocolDataset {
             )
         };
         let (default, named) = (sources(default)?, sources(named)?);
-        // rdflib adds this by itself when its user has named no dataset.
-        let is_rdflib = matches!(&*default, [GraphSource::Iri(iri)] if *iri == quadrille_store::Selector::RDFLIB_DEFAULT);
-        if is_rdflib && named.is_empty() {
-            return Ok(None);
-        }
         Ok((!default.is_empty() || !named.is_empty()).then_some(Self { default, named }))
     }
 }
