@@ -1,0 +1,156 @@
+"""Loads real data sets, and compares what Quadrille says about them with what rdflib says."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+from urllib.request import ProxyHandler, Request, build_opener
+
+from oracle import Graphs, is_blank, read_nquads, read_turtle, without_labels
+from rdflib import OWL, RDF
+
+CACHE = Path(os.environ["REAL_DATA"])
+VOCABULARIES = CACHE / "npm/node_modules/@zazuko/rdf-vocabularies/ontologies"
+LV2 = CACHE / "lv2/usr/lib/lv2"
+BRICK = {
+    f"urn:brick:{version}": CACHE / f"brick/brickschema/ontologies/{version}/Brick.ttl"
+    for version in ["1.1", "1.2", "1.3", "1.4", "1.5"]
+}
+OLD, NEW = "urn:brick:1.3", "urn:brick:1.4"
+
+
+class Store:
+    """A server on an embedded PostgreSQL of its own, until the tests end."""
+
+    def __init__(self) -> None:
+        directory = tempfile.TemporaryDirectory()
+        unittest.addModuleCleanup(directory.cleanup)
+        os.chmod(directory.name, 0o755)
+        self.data = f"{directory.name}/data"
+        command = self.command("serve", "--bind", "127.0.0.1:0")
+        server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        unittest.addModuleCleanup(server.communicate)
+        unittest.addModuleCleanup(server.terminate)
+        assert server.stdout
+        words = server.stdout.readline().split()
+        self.url = next(word for word in words if word.startswith("http")).rstrip("/")
+
+    def command(self, *arguments: str | Path) -> list[str | Path]:
+        return [os.environ["QUADRILLE"], *arguments, "--data", self.data]
+
+    def run(self, *arguments: str | Path, stdin: bytes = b"") -> bytes:
+        return subprocess.check_output(self.command(*arguments), input=stdin)
+
+    def http(
+        self,
+        path: str,
+        parameters: dict[str, str],
+        accept: str = "*/*",
+        post: tuple[str, bytes] | None = None,
+    ) -> bytes:
+        request = Request(f"{self.url}{path}?{urlencode(parameters)}")
+        request.add_header("Accept", accept)
+        if post:
+            request.add_header("Content-Type", post[0])
+            request.data = post[1]
+        with build_opener(ProxyHandler({})).open(request) as response:
+            return bytes(response.read())
+
+    def json(self, path: str, parameters: dict[str, str]) -> Any:
+        return json.loads(self.http(path, parameters))
+
+    def select(self, query: str) -> list[list[str]]:
+        answer = self.json("/sparql", {"query": query})
+        names, rows = answer["head"]["vars"], answer["results"]["bindings"]
+        return [[row[name]["value"] for name in names] for row in rows]
+
+
+class RealData(unittest.TestCase):
+    store: Store
+    expected: Graphs
+    vocabularies: Graphs
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        cls.store, cls.vocabularies = Store(), {}
+        files = [it for it in VOCABULARIES.glob("*.nq") if it.name != "_index.nq"]
+        cls.store.run("load", *files)
+        for file in files:
+            for graph, triples in read_nquads(file.read_bytes()).items():
+                cls.vocabularies.setdefault(graph, set()).update(triples)
+        cls.expected = dict(cls.vocabularies)
+
+        for graph, file in BRICK.items():
+            cls.store.run("load", file, "--graph", graph)
+            cls.expected[graph] = read_turtle(file, file.as_uri())
+
+        cls.store.run("load", LV2, "--graph-per-file", "--base", "http://lv2.example/")
+        for file in LV2.rglob("*.ttl"):
+            graph = f"http://lv2.example/{file.relative_to(LV2)}"
+            cls.expected[graph] = read_turtle(file, graph)
+
+    def assert_holds(self, dump: bytes, expected: Graphs) -> None:
+        found = read_nquads(dump)
+        self.assertEqual(found.keys(), expected.keys())
+        for graph, triples in expected.items():
+            ours, theirs = without_labels(found[graph]), without_labels(triples)
+            differences = [*(ours - theirs)][:3], [*(theirs - ours)][:3]
+            self.assertEqual(differences, ([], []), graph)
+
+    def test_the_data_sets_are_the_published_ones(self) -> None:
+        sizes = [len(triples) for triples in self.vocabularies.values()]
+        self.assertEqual((len(sizes), sum(sizes)), (83, 194_826))
+        sizes = [len(self.expected[graph]) for graph in BRICK]
+        self.assertEqual(sizes, [22_499, 31_598, 53_959, 60_604, 62_083])
+
+    def test_counts_per_graph(self) -> None:
+        expected = {graph: len(triples) for graph, triples in self.expected.items()}
+        query = "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"
+        self.assertEqual({g: int(n) for g, n in self.store.select(query)}, expected)
+        listed = self.store.json("/graphs", {"limit": "1000"})["graphs"]
+        sizes = {it["iri"]: it["triples"] for it in listed if it["triples"]}
+        self.assertEqual(sizes, expected)
+
+    def test_a_group_of_two_versions_is_their_merge(self) -> None:
+        self.store.run("groups", "create", "urn:both", OLD, NEW)
+        count = self.store.select("SELECT (COUNT(*) AS ?n) FROM <urn:both> { ?s ?p ?o }")
+        self.assertEqual(count, [[str(len(self.expected[OLD] | self.expected[NEW]))]])
+
+    def test_minus_lists_the_classes_that_were_added(self) -> None:
+        def classes(graph: str) -> set[str]:
+            declaration = str(RDF.type), str(OWL.Class)
+            triples = self.expected[graph]
+            return {s for s, p, o in triples if (p, o) == declaration and not is_blank(s)}
+
+        found = self.store.select(
+            f"""SELECT ?c {{ GRAPH <{NEW}> {{ ?c a owl:Class FILTER isIRI(?c) }}
+                MINUS {{ GRAPH <{OLD}> {{ ?c a owl:Class }} }} }}"""
+        )
+        self.assertTrue(found)
+        self.assertCountEqual([row[0] for row in found], classes(NEW) - classes(OLD))
+
+    def test_dump_load_dump(self) -> None:
+        dump = self.store.run("dump")
+        self.assert_holds(dump, self.expected)
+        for format in ["nquads", "trig", "jsonld"]:
+            with self.subTest(format):
+                copy = Store()
+                copy.run("load", "-", stdin=self.store.run("dump", "--format", format))
+                self.assert_holds(copy.run("dump"), self.expected)
+
+    def test_differences_between_versions(self) -> None:
+        store = Store()
+        for graph, file in [(OLD, BRICK[OLD]), (NEW, BRICK[NEW]), ("urn:again", BRICK[NEW])]:
+            store.http("/store", {"graph": graph}, post=("text/turtle", file.read_bytes()))
+        counts = store.json("/diff", {"from": NEW, "to": "urn:again"})
+        self.assertEqual((counts["added"], counts["removed"]), (0, 0))
+
+        sparql = "application/sparql-update"
+        update = store.http("/diff", {"from": OLD, "to": NEW}, accept=sparql)
+        store.http("/sparql", {}, post=(sparql, update))
+        expected = dict.fromkeys([OLD, NEW, "urn:again"], self.expected[NEW])
+        self.assert_holds(store.run("dump"), expected)
