@@ -37,7 +37,7 @@ pub struct Limits {
     pub term_size: u64,
     /// How much XML entities may add to a document, beyond ten times its own size.
     pub entity_expansion: u64,
-    /// Levels of JSON arrays and objects, or of XML entities.
+    /// Levels of JSON arrays and objects, or of XML entities. Turtle and XML may nest to its square.
     pub nesting: u64,
 }
 
@@ -86,6 +86,15 @@ impl Limits {
     /// bytes for one, and comments count too.
     pub(super) fn statement_size(&self) -> u64 {
         self.term_size.saturating_mul(7).saturating_add(16 << 20)
+    }
+
+    /// For Turtle and XML, whose parsers do not recurse, and which spell a list one level an item.
+    pub(super) fn check_loose_nesting(&self, depth: u64) -> Result<(), ReadError> {
+        let (limit, maximum) = (Limit::Nesting, self.nesting.saturating_pow(2));
+        match depth > maximum {
+            true => Err(ReadError::Limit { limit, maximum }),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn exceeded(&self, limit: Limit) -> ReadError {

@@ -212,6 +212,24 @@ fn sizes_are_limited() {
 }
 
 #[test]
+fn nesting_is_limited() {
+    let root = sample(RdfXml).lines().take(2).collect::<Vec<_>>().join(" ");
+    for (format, start, level) in [
+        (Turtle, "", "("),
+        (TriG, "{", "[ a "),
+        (RdfXml, &root, "<p>"),
+    ] {
+        let mut limited = options(format);
+        limited.limits.nesting = 10;
+        check_error(
+            start.to_owned() + &level.repeat(101),
+            &limited,
+            "100 levels deep",
+        );
+    }
+}
+
+#[test]
 fn a_term_without_end_is_refused() {
     let starts = [(NQuads, "\""), (Turtle, "<"), (RdfXml, "<a b='")];
     for (format, start) in starts {

@@ -87,6 +87,10 @@ impl<'a> Normaliser<'a> {
                 Event::Start(tag) => {
                     let tag = self.start_tag(&tag)?;
                     self.depth += 1;
+                    let limits = self.reader.get_ref().limits;
+                    limits
+                        .check_loose_nesting(self.depth)
+                        .map_err(|it| Fault::Io(it.into()))?;
                     format!("<{tag}>")
                 }
                 Event::Empty(tag) => format!("<{}/>", self.start_tag(&tag)?),

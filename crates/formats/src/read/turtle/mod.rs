@@ -1,5 +1,7 @@
 //! Turtle and TriG.
 
+mod brackets;
+
 use std::io::{BufRead, BufReader, Read};
 
 use oxiri::IriParseError;
@@ -8,6 +10,7 @@ use oxttl::trig::LowLevelTriGParser;
 use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
 
+use self::brackets::Brackets;
 use super::detect::Detected;
 use super::lines::count_line_breaks;
 use super::sink::{Sink, validate};
@@ -29,6 +32,7 @@ pub(super) fn parse(
         parser: Parser::new(detected.grammar, options.lenient, base, &[])?,
         options,
         block: Vec::new(),
+        brackets: Brackets::default(),
         lines_before_block: 0,
         lines_before_parser: 0,
         fruitless: 0,
@@ -67,6 +71,7 @@ struct Reader<'a> {
     options: &'a ReadOptions,
     /// A lenient read takes one line at a time, to know where each quad comes from.
     block: Vec<u8>,
+    brackets: Brackets,
     lines_before_block: u64,
     /// The parser is replaced after a bad statement, and counts lines anew.
     lines_before_parser: u64,
@@ -92,6 +97,9 @@ impl Reader<'_> {
         if self.block.ends_with(b"\r") && self.text.fill_buf()?.starts_with(b"\n") {
             self.text.read_until(b'\n', &mut self.block)?;
         }
+        self.options
+            .limits
+            .check_loose_nesting(self.brackets.deepest(&self.block))?;
         Ok(!self.block.is_empty())
     }
 
@@ -128,6 +136,7 @@ impl Reader<'_> {
             }
         }
         self.lines_before_parser = self.lines_before_block + count_line_breaks(&self.block);
+        self.brackets = Brackets::default();
         let (base, prefixes) = (self.parser.base(), self.parser.prefixes());
         self.parser = Parser::new(RdfFormat::Turtle, true, base, &prefixes)?;
         Ok(true)
