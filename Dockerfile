@@ -3,7 +3,6 @@
 
 FROM rust:1.95-trixie AS build
 # The build embeds the workbench's npm packages.
-# hadolint ignore=DL3008
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends npm \
  && rm -rf /var/lib/apt/lists/*
@@ -12,7 +11,6 @@ COPY . .
 RUN cargo install --locked --path crates/quadrille --root /opt/quadrille
 
 FROM debian:trixie-slim
-# hadolint ignore=DL3008
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends ca-certificates curl postgresql-common \
  && echo 'create_main_cluster = false' >> /etc/postgresql-common/createcluster.conf \

@@ -1,4 +1,10 @@
 //! The product as its users meet it: the real binary, real HTTP and a real PostgreSQL.
 
+mod backup;
 mod cases;
+mod command_line;
+mod configuration;
 mod differential;
+mod embedded;
+mod load_command;
+mod readme;

@@ -16,8 +16,8 @@ pub struct EmbeddedSettings {
     pub download_sha256: Option<String>,
     /// Where the download is kept.
     pub download_directory: Option<PathBuf>,
-    /// The memory to tune for, in MiB. Unset, it is all that the machine or container has.
-    pub memory_mib: Option<u64>,
+    /// The memory to tune for. Unset, it is all that the machine or container has.
+    pub memory_megabytes: Option<u64>,
     /// PostgreSQL parameters that override the tuning, each as `name=value`.
     pub parameters: Vec<String>,
 }
@@ -29,7 +29,7 @@ impl Default for EmbeddedSettings {
             download_url: None,
             download_sha256: None,
             download_directory: None,
-            memory_mib: None,
+            memory_megabytes: None,
             parameters: Vec::new(),
         }
     }

@@ -36,7 +36,10 @@ const FIXED: &[(&str, &str)] = &[
 
 /// The server's parameters. Of two with one name, the later counts.
 pub(crate) fn parameters(settings: &EmbeddedSettings) -> Result<Vec<(String, String)>> {
-    let memory = settings.memory_mib.or_else(memory_mib).unwrap_or(2048);
+    let memory = settings
+        .memory_megabytes
+        .or_else(memory_mib)
+        .unwrap_or(2048);
     let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
     let fixed = FIXED.iter().map(|&(name, value)| (name, value.to_owned()));
     let mut parameters: Vec<_> = (fixed.chain(scaled(memory, cores)))

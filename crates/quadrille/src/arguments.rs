@@ -8,7 +8,8 @@ use oxrdf::NamedNode;
 use quadrille_formats::Format;
 
 use crate::commands::{
-    Backup, Completions, Dump, Graphs, HashPassword, Psql, Query, Restore, Serve,
+    Backup, Check, Compact, Completions, Diff, Dump, Graphs, Groups, HashPassword, Load, Psql,
+    Query, Restore, Serve, Update,
 };
 use crate::config::Layer;
 use crate::system::System;
@@ -89,9 +90,15 @@ pub(crate) enum Command {
 #[derive(Subcommand)]
 pub(crate) enum StoreCommand {
     Serve(Serve),
+    Load(Load),
     Dump(Dump),
     Query(Query),
+    Update(Update),
     Graphs(Graphs),
+    Groups(Groups),
+    Diff(Diff),
+    Check(Check),
+    Compact(Compact),
     Psql(Psql),
     Backup(Backup),
     Restore(Restore),
@@ -103,6 +110,7 @@ impl StoreCommand {
         match self {
             Self::Serve(command) => command.add_flags(flags),
             Self::Query(command) => command.request.add_flags(flags),
+            Self::Update(command) => command.request.add_flags(flags),
             _ => {}
         }
     }
@@ -115,9 +123,15 @@ impl StoreCommand {
     pub(crate) async fn run(self, system: &mut System) -> Result<()> {
         match self {
             Self::Serve(command) => command.run(system).await,
+            Self::Load(command) => command.run(system).await,
             Self::Dump(command) => command.run(system).await,
             Self::Query(command) => command.run(system).await,
+            Self::Update(command) => command.run(system).await,
             Self::Graphs(command) => command.run(system).await,
+            Self::Groups(command) => command.run(system).await,
+            Self::Diff(command) => command.run(system).await,
+            Self::Check(command) => command.run(system).await,
+            Self::Compact(command) => command.run(system).await,
             Self::Psql(command) => command.run(system).await,
             Self::Backup(command) => command.run(system).await,
             Self::Restore(command) => command.run(system).await,

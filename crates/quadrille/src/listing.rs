@@ -15,8 +15,8 @@ pub(crate) const PAGE: usize = 10_000;
 
 #[derive(Args)]
 pub(crate) struct ListingArguments {
-    /// [default: table on a terminal, else tsv]
-    #[arg(long)]
+    /// How to print a listing [default: table on a terminal, else tsv]
+    #[arg(long, global = true)]
     format: Option<ListingFormat>,
 }
 

@@ -13,6 +13,7 @@ use quadrille_store::Store;
 use crate::config::Config;
 use crate::exit::Failure;
 use crate::shutdown::Shutdown;
+use crate::terminal;
 
 /// How long abandoned work gets to be cancelled, and connections to close.
 const CLOSING_TIME: Duration = Duration::from_secs(5);
@@ -66,6 +67,16 @@ impl System {
     pub(crate) fn embedded_program(&self, name: &str) -> Option<PathBuf> {
         let program = self.embedded.as_ref()?.installation().program(name);
         program.is_file().then_some(program)
+    }
+
+    /// Does a round of a server's background work after a write, since there may be no server.
+    /// The write stands whatever becomes of this.
+    pub(crate) async fn tidy_up(&self) {
+        if let Some(store) = &self.store
+            && let Err(error) = store.maintain_once().await
+        {
+            terminal::warn(format_args!("the store could not be tidied up: {error}"));
+        }
     }
 
     /// Disconnects, and stops the embedded server unless another command uses it.

@@ -32,27 +32,30 @@ fn output_error(error: io::Error) -> anyhow::Error {
 }
 
 /// A file's bytes, or standard input's for `-`.
-pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+pub(crate) fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
     if is_standard_stream(path) {
         return Ok(Box::new(io::stdin()));
     }
-    let file = std::fs::File::open(path);
-    Ok(Box::new(file.with_context(|| cannot_read(path))?))
+    Ok(Box::new(std::fs::File::open(path)?))
 }
 
 /// A file's text, or standard input's for `-`.
 pub(crate) async fn read_text(path: &Path) -> Result<String> {
-    let input = open(path)?;
-    let text = tokio::task::spawn_blocking(|| io::read_to_string(input)).await?;
-    text.with_context(|| cannot_read(path))
+    let owned = path.to_owned();
+    let text = tokio::task::spawn_blocking(move || io::read_to_string(open(&owned)?)).await?;
+    text.with_context(|| format!("cannot read {}", name(path)))
 }
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn cannot_read(path: &Path) -> String {
-    format!("cannot read {}", path.display())
+/// What messages call an input.
+pub(crate) fn name(path: &Path) -> String {
+    if is_standard_stream(path) {
+        return "standard input".to_owned();
+    }
+    path.display().to_string()
 }
 
 /// Says what a command did.

@@ -5,9 +5,10 @@ use clap::Args;
 use futures::TryStreamExt;
 use oxrdf::NamedNode;
 use quadrille_formats::{QuadWriter, RdfFormat};
-use quadrille_store::{Caller, ExportTarget};
+use quadrille_store::{Caller, ExportTarget, GraphFilter, Paging, Store};
 
 use crate::exit::Failure;
+use crate::listing::PAGE;
 use crate::system::System;
 use crate::{arguments, terminal};
 
@@ -51,6 +52,44 @@ impl Dump {
             terminal::emit(&mut out).await?;
         }
         writer.finish(&mut out);
-        terminal::emit(&mut out).await
+        terminal::emit(&mut out).await?;
+        if let ExportTarget::Dataset = target {
+            warn_of_omissions(&store).await?;
+        }
+        Ok(())
+    }
+}
+
+async fn warn_of_omissions(store: &Store) -> Result<()> {
+    if !store
+        .groups(&Paging::default(), None)
+        .await?
+        .groups
+        .is_empty()
+    {
+        terminal::warn(
+            "the dump leaves out the store's groups; `quadrille groups export` saves them",
+        );
+    }
+    if has_empty_graphs(store).await? {
+        terminal::warn(
+            "the dump leaves out the store's empty graphs; `quadrille backup` keeps them",
+        );
+    }
+    Ok(())
+}
+
+async fn has_empty_graphs(store: &Store) -> Result<bool> {
+    let mut filter = GraphFilter {
+        limit: Some(PAGE),
+        ..GraphFilter::default()
+    };
+    loop {
+        let page = store.graphs(&Caller::unrestricted(), &filter, None).await?;
+        let found = page.graphs.iter().any(|graph| graph.triples == 0);
+        if found || page.next.is_none() {
+            return Ok(found);
+        }
+        filter.after = page.next;
     }
 }

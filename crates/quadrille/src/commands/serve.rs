@@ -63,9 +63,12 @@ impl Serve {
         // Serving does not depend on anyone reading this.
         let address = listener.local_addr()?;
         let _ = terminal::print(format_args!("Quadrille is listening on http://{address}/"));
+        let maintained = store.clone();
+        let maintenance = tokio::spawn(async move { maintained.maintain().await });
         server
             .serve(store, listener, shutdown.requested().map(drop))
             .await;
+        maintenance.abort();
         Ok(())
     }
 }

@@ -1,0 +1,85 @@
+//! `quadrille diff`
+
+use anyhow::{Result, bail};
+use clap::{Args, ValueEnum};
+use futures::{Stream, TryStreamExt};
+use oxrdf::NamedNode;
+use quadrille_store::{Caller, Change, DiffCounts, Error};
+
+use crate::exit::Failure;
+use crate::system::System;
+use crate::{arguments, terminal};
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// Compare two graphs, whatever their blank nodes are called
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  quadrille diff urn:ex:v1 urn:ex:v2
+  quadrille diff urn:ex:v1 urn:ex:v2 --format changes | less
+  quadrille diff urn:ex:v1 urn:ex:v2 --format update > v1-to-v2.ru")]
+pub(crate) struct Diff {
+    /// A graph; the unnamed one is urn:quadrille:default
+    #[arg(value_parser = arguments::iri)]
+    from: NamedNode,
+    /// The graph to compare it with
+    #[arg(value_parser = arguments::iri)]
+    to: NamedNode,
+    #[arg(long, default_value = "counts")]
+    format: DiffFormat,
+    /// Exit with 4 if the graphs differ
+    #[arg(long)]
+    exit_code: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DiffFormat {
+    /// How many triples were added and removed
+    Counts,
+    /// The same as JSON
+    Json,
+    /// Each of those triples, after + or -
+    Changes,
+    /// A SPARQL update that turns the first graph into the second
+    Update,
+}
+
+impl Diff {
+    pub(crate) async fn run(self, system: &mut System) -> Result<()> {
+        let store = system.open_store().await?;
+        let caller = Caller::unrestricted();
+        let diff = store.diff(&caller, &self.from, &self.to, None).await?;
+        let DiffCounts { added, removed } = diff.counts;
+        match self.format {
+            DiffFormat::Counts => {
+                terminal::print(format_args!("{added} added, {removed} removed"))?
+            }
+            DiffFormat::Json => terminal::print(serde_json::to_string(&diff.counts)?)?,
+            DiffFormat::Changes => {
+                print_all(diff.into_changes(0, added + removed).map_ok(line)).await?
+            }
+            DiffFormat::Update => print_all(diff.into_update()).await?,
+        }
+        if self.exit_code && added + removed > 0 {
+            bail!(Failure::Finding);
+        }
+        Ok(())
+    }
+}
+
+fn line(change: Change) -> String {
+    let sign = if change.added { '+' } else { '-' };
+    format!("{sign} {} .\n", change.triple)
+}
+
+async fn print_all(mut pieces: impl Stream<Item = Result<String, Error>> + Unpin) -> Result<()> {
+    let mut out = Vec::new();
+    while let Some(piece) = pieces.try_next().await? {
+        out.extend(piece.bytes());
+        if out.len() >= BUFFER_BYTES {
+            terminal::emit(&mut out).await?;
+        }
+    }
+    terminal::emit(&mut out).await
+}

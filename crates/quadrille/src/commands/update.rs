@@ -1,0 +1,54 @@
+//! `quadrille update`
+
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::Args;
+use indicatif::HumanCount;
+use quadrille_store::{Caller, UpdateOptions};
+
+use super::request::Request;
+use crate::system::System;
+use crate::terminal::{self, counted};
+
+/// Run a SPARQL update, in one transaction
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  quadrille update 'MOVE <http://example.org/staging> TO <http://example.org/live>'
+  quadrille update --file changes.ru --timeout 0")]
+pub(crate) struct Update {
+    #[command(flatten)]
+    pub(crate) request: Request,
+    /// Change nothing, and print how it would run, as JSON
+    #[arg(long)]
+    explain: bool,
+}
+
+impl Update {
+    pub(crate) async fn run(self, system: &mut System) -> Result<()> {
+        let text = self.request.text().await?;
+        let update = self.request.parser(&system.config).update(&text)?;
+        let store = system.open_store().await?;
+        let caller = Caller::unrestricted();
+        let options = UpdateOptions {
+            text: &text,
+            ..UpdateOptions::default()
+        };
+        if self.explain {
+            let explanation = store.explain_update(&caller, update, options).await?;
+            return terminal::print(serde_json::to_string_pretty(&explanation)?);
+        }
+        let started = Instant::now();
+        let updated = store.update(&caller, update, options).await?;
+        updated.warnings.iter().for_each(terminal::warn);
+        terminal::note(format_args!(
+            "Inserted {} and deleted {} in {:.1?}",
+            counted(updated.inserted, "triple"),
+            HumanCount(updated.deleted),
+            started.elapsed()
+        ));
+        system.tidy_up().await;
+        Ok(())
+    }
+}
