@@ -98,6 +98,15 @@ impl Call {
         }
     }
 
+    /// Adds a warning, or fails with it if the request asks for that.
+    pub(crate) fn warn(&mut self, warning: Warning) -> Result<(), Error> {
+        if self.warnings_are_errors()? {
+            return Err(quadrille_store::Error::Warning(warning).into());
+        }
+        self.warnings.push(warning);
+        Ok(())
+    }
+
     pub(crate) fn base_url(&self) -> Result<Iri<String>, Error> {
         self.app.server.origins.base_url(&self.headers)
     }

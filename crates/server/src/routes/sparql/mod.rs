@@ -11,7 +11,6 @@ use std::time::Duration;
 use axum::body::Body;
 use axum::http::Method;
 use axum::response::Response;
-use quadrille_store::QueryOptions;
 use quadrille_syntax::GraphSource;
 
 use crate::call::Call;
@@ -21,6 +20,8 @@ use crate::limits::positive_seconds;
 
 /// Parameters that people keep in an endpoint's URL, and which are no sign of a forgotten query.
 const ENDPOINT_OPTIONS: &[&str] = &["format", "timeout", "union-default-graph", "warnings"];
+
+const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
 
 const BODY_TYPES: &str = "application/sparql-query, application/sparql-update or \
     application/x-www-form-urlencoded, in UTF-8";
@@ -89,16 +90,6 @@ async fn read_body(call: &mut Call, body: Body, usual_operation: &str) -> Result
     Ok(())
 }
 
-fn options<'a>(call: &Call, text: &'a str) -> Result<QueryOptions<'a>, Error> {
-    Ok(QueryOptions {
-        text,
-        timeout: timeout(call)?,
-        union_default_graph: call.parameters.switch("union-default-graph")?,
-        warnings_are_errors: call.warnings_are_errors()?,
-        position: call.position()?,
-    })
-}
-
 /// An empty value and 0, which forms and other stores' clients send, leave the server's limit.
 fn timeout(call: &Call) -> Result<Option<Duration>, Error> {
     let Some(value) = call
@@ -114,24 +105,6 @@ fn timeout(call: &Call) -> Result<Option<Duration>, Error> {
         .ok_or(Error::invalid_parameter("timeout", "a number of seconds"))
 }
 
-/// The dataset that the protocol's parameters give.
-struct ProtocolDataset {
-    default: Vec<GraphSource>,
-    named: Vec<GraphSource>,
-}
-
-impl ProtocolDataset {
-    fn of(call: &Call, [default, named]: [&'static str; 2]) -> Result<Option<Self>, Error> {
-        let sources = |name| {
-            Ok::<Vec<_>, Error>(
-                call.parameters
-                    .iris(name)?
-                    .into_iter()
-                    .map(GraphSource::Iri)
-                    .collect(),
-            )
-        };
-        let (default, named) = (sources(default)?, sources(named)?);
-        Ok((!default.is_empty() || !named.is_empty()).then_some(Self { default, named }))
-    }
+fn graph_sources(call: &Call, parameter: &'static str) -> Result<Vec<GraphSource>, Error> {
+    Ok(call.parameters.iris(parameter)?.into_iter().map(GraphSource::Iri).collect())
 }
