@@ -3,8 +3,12 @@
 use axum::http::header::{ETAG, IF_MATCH, IF_NONE_MATCH};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
+use quadrille_store::{Precondition, Versions};
 
 use crate::error::Error;
+
+/// The dataset and sets always exist, and have no version that a client could know.
+pub(crate) const UNVERSIONED: Option<i64> = Some(0);
 
 pub(crate) fn etag(version: i64) -> [(HeaderName, HeaderValue); 1] {
     [(
@@ -13,70 +17,61 @@ pub(crate) fn etag(version: i64) -> [(HeaderName, HeaderValue); 1] {
     )]
 }
 
-#[derive(Clone, Debug, PartialEq)]
-enum Tags {
-    Any,
-    /// Tags that this server did not make are left out: they match nothing.
-    Versions(Vec<i64>),
-}
-
-impl Tags {
-    /// Weak tags count too, since proxies weaken a tag when they compress a response.
-    fn of(headers: &HeaderMap, name: HeaderName) -> Option<Self> {
-        headers.get(&name)?;
-        let lines = headers
-            .get_all(name)
-            .into_iter()
-            .filter_map(|line| line.to_str().ok());
-        let tags: Vec<_> = lines
-            .flat_map(|line| line.split(','))
-            .map(str::trim)
-            .collect();
-        let version = |tag: &&str| tag.trim_start_matches("W/").trim_matches('"').parse().ok();
-        Some(match tags.contains(&"*") {
-            true => Self::Any,
-            false => Self::Versions(tags.iter().filter_map(version).collect()),
-        })
-    }
-
-    fn contain(&self, version: Option<i64>) -> bool {
-        match self {
-            Self::Any => true,
-            Self::Versions(versions) => version.is_some_and(|version| versions.contains(&version)),
-        }
+pub(crate) fn precondition(headers: &HeaderMap) -> Precondition {
+    Precondition {
+        if_match: versions(headers, IF_MATCH),
+        if_none_match: versions(headers, IF_NONE_MATCH),
     }
 }
 
-pub(crate) struct Conditions {
-    if_match: Option<Tags>,
-    if_none_match: Option<Tags>,
+/// The 304 that a read of something that exists gets, if the client's copy is current.
+pub(crate) fn not_modified(
+    headers: &HeaderMap,
+    version: Option<i64>,
+) -> Result<Option<Response>, Error> {
+    let Precondition {
+        if_match,
+        if_none_match,
+    } = precondition(headers);
+    let current = version.or(UNVERSIONED);
+    Precondition {
+        if_match,
+        if_none_match: None,
+    }
+    .check(current)?;
+    let is_known = Precondition {
+        if_match: None,
+        if_none_match,
+    }
+    .check(current)
+    .is_err();
+    Ok(is_known.then(|| (StatusCode::NOT_MODIFIED, version.map(etag), ()).into_response()))
 }
 
-impl Conditions {
-    pub(crate) fn of(headers: &HeaderMap) -> Self {
-        Self {
-            if_match: Tags::of(headers, IF_MATCH),
-            if_none_match: Tags::of(headers, IF_NONE_MATCH),
-        }
-    }
-
-    pub(crate) fn are_absent(&self) -> bool {
-        self.if_match.is_none() && self.if_none_match.is_none()
-    }
-
-    /// The 304 that a read of something that exists gets, if the client's copy is current.
-    pub(crate) fn not_modified(&self, version: Option<i64>) -> Result<Option<Response>, Error> {
-        if self
-            .if_match
-            .as_ref()
-            .is_some_and(|tags| !tags.contain(version))
-        {
-            return Err(quadrille_store::Error::PreconditionFailed.into());
-        }
-        let is_current = self
-            .if_none_match
-            .as_ref()
-            .is_some_and(|tags| tags.contain(version));
-        Ok(is_current.then(|| (StatusCode::NOT_MODIFIED, version.map(etag), ()).into_response()))
-    }
+/// Tags that this server did not make are left out, and so match nothing.
+fn versions(headers: &HeaderMap, name: HeaderName) -> Option<Versions> {
+    headers.get(&name)?;
+    let takes_weak_tags = name == IF_NONE_MATCH;
+    let lines = headers
+        .get_all(name)
+        .into_iter()
+        .filter_map(|line| line.to_str().ok());
+    let tags: Vec<_> = lines
+        .flat_map(|line| line.split(','))
+        .map(str::trim)
+        .collect();
+    let version = |tag: &&str| {
+        let tag = tag
+            .strip_prefix("W/")
+            .filter(|_| takes_weak_tags)
+            .unwrap_or(tag);
+        tag.trim_matches('"')
+            .parse()
+            .ok()
+            .filter(|&version| version > 0)
+    };
+    Some(match tags.contains(&"*") {
+        true => Versions::Any,
+        false => Versions::OneOf(tags.iter().filter_map(version).collect()),
+    })
 }

@@ -79,6 +79,11 @@ pub(crate) enum Error {
 
     #[error("{}", .0.detail)]
     Syntax(Box<SyntaxError>),
+    #[error("{}{error}", file.as_ref().map(|name| format!("{name}: ")).unwrap_or_default())]
+    Document {
+        error: ReadError,
+        file: Option<String>,
+    },
     #[error(transparent)]
     Unwritable(#[from] WriteError),
     #[error(transparent)]
@@ -88,6 +93,14 @@ pub(crate) enum Error {
 }
 
 impl Error {
+    /// Says which of an upload's files a document's error is about.
+    pub(crate) fn in_file(self, file: Option<String>) -> Self {
+        match self {
+            Self::Document { error, .. } => Self::Document { error, file },
+            other => other,
+        }
+    }
+
     pub(crate) fn invalid_parameter(name: &'static str, expected: &'static str) -> Self {
         Self::InvalidParameter { name, expected }
     }
@@ -102,14 +115,9 @@ impl From<quadrille_store::Error> for Error {
         match error {
             // The store was reading the request's body, whose own failure this is.
             quadrille_store::Error::Document(ReadError::Io(error)) => error.into(),
+            quadrille_store::Error::Document(error) => Self::Document { error, file: None },
             error => Self::Store(error),
         }
-    }
-}
-
-impl From<ReadError> for Error {
-    fn from(error: ReadError) -> Self {
-        quadrille_store::Error::from(error).into()
     }
 }
 

@@ -178,6 +178,22 @@ impl Serializer<QuadBatch> for ExportWriter {
     }
 }
 
+/// Passes on text that the store has written.
+pub(crate) struct Verbatim;
+
+impl Serializer<String> for Verbatim {
+    fn write_batch(&mut self, text: &String, out: &mut Vec<u8>) -> Result<u64, WriteError> {
+        out.extend_from_slice(text.as_bytes());
+        Ok(0)
+    }
+
+    fn close(self, _: &mut Vec<u8>) {}
+
+    fn is_last(_: &String) -> bool {
+        false
+    }
+}
+
 fn triple<'a>(row: &[Option<TermRef<'a>>]) -> Option<QuadRef<'a>> {
     let [
         Some(subject),

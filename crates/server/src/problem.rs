@@ -40,7 +40,7 @@ impl IntoResponse for Error {
         let (line, column) = self.position().unzip();
         let setting = self.setting();
         let detail = match &setting {
-            Some(setting) if !matches!(self, Self::Store(StoreError::Document(_))) => {
+            Some(setting) if !matches!(self, Self::Document { .. }) => {
                 format!("{self} (see the setting `{setting}`)")
             }
             _ => self.to_string(),
@@ -111,8 +111,9 @@ impl Error {
             Self::BrokenBody(_) => (Status::BAD_REQUEST, "broken-body"),
             Self::Json(_) => (Status::BAD_REQUEST, "invalid-json"),
             Self::Syntax(error) => (Status::BAD_REQUEST, error.code.as_str()),
+            Self::Document { error, .. } => (document_status(error), error.code()),
             Self::Unwritable(_) => (Status::NOT_ACCEPTABLE, "not-representable"),
-            Self::Store(error) => (store_status(error), error.code()),
+            Self::Store(error) => (store_status(error.kind()), error.code()),
             Self::Panic => (Status::INTERNAL_SERVER_ERROR, "internal"),
         }
     }
@@ -121,9 +122,7 @@ impl Error {
         match self {
             Self::Syntax(error) => Some((error.line, error.column)),
             Self::Json(error) => Some((error.line() as u64, error.column() as u64)),
-            Self::Store(StoreError::Document(error)) => {
-                error.position().map(|at| (at.line, at.column))
-            }
+            Self::Document { error, .. } => error.position().map(|at| (at.line, at.column)),
             _ => None,
         }
     }
@@ -160,9 +159,13 @@ impl Error {
             Self::Overloaded(setting) => setting,
             Self::TooLong(_) => "http.max_request_bytes",
             Self::Stalled => "http.stall_timeout_seconds",
-            Self::Syntax(error) if error.code == SyntaxCode::TooDeep => Limit::Nesting.setting(),
-            Self::Store(StoreError::Document(ReadError::Limit { limit, .. })) => limit.setting(),
-            Self::Store(error) => error.setting()?,
+            Self::Syntax(error) if error.code == SyntaxCode::TooDeep => "limits.nesting",
+            Self::Document {
+                error: ReadError::Limit { limit, .. },
+                ..
+            } => return Some(format!("limits.{}", limit.setting())),
+            Self::Store(error @ StoreError::Remote(_)) => error.setting()?,
+            Self::Store(error) => return Some(format!("store.{}", error.setting()?)),
             _ => return None,
         };
         Some(setting.to_owned())
@@ -194,22 +197,26 @@ impl Error {
     }
 }
 
-fn store_status(error: &StoreError) -> StatusCode {
-    match (error, error.kind()) {
-        (StoreError::Document(ReadError::Unsupported(_)), _) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
-        (StoreError::Document(ReadError::Limit { limit, .. }), _) if *limit != Limit::Nesting => {
-            StatusCode::PAYLOAD_TOO_LARGE
-        }
-        (_, ErrorKind::Invalid) => StatusCode::BAD_REQUEST,
-        (_, ErrorKind::Forbidden) => StatusCode::FORBIDDEN,
-        (_, ErrorKind::NotFound) => StatusCode::NOT_FOUND,
-        (_, ErrorKind::Conflict | ErrorKind::Cancelled) => StatusCode::CONFLICT,
-        (_, ErrorKind::PreconditionFailed) => StatusCode::PRECONDITION_FAILED,
-        (_, ErrorKind::Limit) => StatusCode::UNPROCESSABLE_ENTITY,
-        (_, ErrorKind::Timeout | ErrorKind::Unavailable) => StatusCode::SERVICE_UNAVAILABLE,
-        (_, ErrorKind::DiskFull) => StatusCode::INSUFFICIENT_STORAGE,
-        (_, ErrorKind::Remote) => StatusCode::BAD_GATEWAY,
-        (_, ErrorKind::Internal) => StatusCode::INTERNAL_SERVER_ERROR,
+fn document_status(error: &ReadError) -> StatusCode {
+    match error {
+        ReadError::Unsupported(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
+        ReadError::Limit { limit, .. } if *limit != Limit::Nesting => StatusCode::PAYLOAD_TOO_LARGE,
+        _ => StatusCode::BAD_REQUEST,
+    }
+}
+
+fn store_status(kind: ErrorKind) -> StatusCode {
+    match kind {
+        ErrorKind::Invalid => StatusCode::BAD_REQUEST,
+        ErrorKind::Forbidden => StatusCode::FORBIDDEN,
+        ErrorKind::NotFound => StatusCode::NOT_FOUND,
+        ErrorKind::Conflict | ErrorKind::Cancelled => StatusCode::CONFLICT,
+        ErrorKind::PreconditionFailed => StatusCode::PRECONDITION_FAILED,
+        ErrorKind::Limit => StatusCode::UNPROCESSABLE_ENTITY,
+        ErrorKind::Timeout | ErrorKind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+        ErrorKind::DiskFull => StatusCode::INSUFFICIENT_STORAGE,
+        ErrorKind::Remote => StatusCode::BAD_GATEWAY,
+        ErrorKind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
     }
 }
 

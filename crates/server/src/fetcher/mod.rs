@@ -35,7 +35,10 @@ impl Fetcher {
         let endpoints = settings.endpoints.iter().map(|(iri, url)| {
             let reason = format!("the value for <{iri}> is not an http or https URL");
             let url = Url::parse(&url.0).ok().filter(is_web);
-            Ok((iri.clone(), url.ok_or_else(|| SettingError::new("remote.endpoints", reason))?))
+            Ok((
+                iri.clone(),
+                url.ok_or_else(|| SettingError::new("remote.endpoints", reason))?,
+            ))
         });
         Ok(Self {
             client: client(settings)?,
@@ -48,13 +51,29 @@ impl Fetcher {
 
     /// Follows redirects itself, to check each against the allowlist.
     async fn follow(&self, request: RemoteRequest<'_>) -> Result<RemoteResponse, RemoteError> {
-        let RemoteRequest { iri, accept, mut query } = request;
+        let RemoteRequest {
+            iri,
+            accept,
+            mut query,
+        } = request;
         let mapped = self.endpoints.get(iri);
-        let is_allowed = |url: &Url| self.allowlist.allows(url) || mapped.is_some_and(|mapped| is_web(url) && mapped.origin() == url.origin());
-        let url = mapped.cloned().or_else(|| Url::parse(iri).ok()).filter(is_web);
-        let mut url = url.ok_or_else(|| refused(format!("<{iri}> is not an http or https URL, and no other kind is ever read")))?;
+        let is_allowed = |url: &Url| {
+            self.allowlist.allows(url)
+                || mapped.is_some_and(|mapped| is_web(url) && mapped.origin() == url.origin())
+        };
+        let url = mapped
+            .cloned()
+            .or_else(|| Url::parse(iri).ok())
+            .filter(is_web);
+        let mut url = url.ok_or_else(|| {
+            refused(format!(
+                "<{iri}> is not an http or https URL, and no other kind is ever read"
+            ))
+        })?;
         if !is_allowed(&url) {
-            return Err(refused(format!("this server is not allowed to contact the host of <{iri}>")));
+            return Err(refused(format!(
+                "this server is not allowed to contact the host of <{iri}>"
+            )));
         }
         let deadline = Instant::now() + self.timeout;
         for _ in 0..=MOST_REDIRECTS {
@@ -62,44 +81,73 @@ impl Fetcher {
                 Some(query) => self.client.post(url.clone()).form(&[("query", query)]),
                 None => self.client.get(url.clone()),
             };
-            let request = request.header(ACCEPT, accept).timeout(deadline.saturating_duration_since(Instant::now()));
+            let request = request
+                .header(ACCEPT, accept)
+                .timeout(deadline.saturating_duration_since(Instant::now()));
             let response = request.send().await.map_err(|error| failure(iri, &error))?;
             let Some(next) = redirect_target(&url, &response) else {
                 let was_redirected = mapped.is_none() && Url::parse(iri).as_ref() != Ok(&url);
-                let base = if was_redirected { response.url().as_str() } else { iri };
+                let base = if was_redirected {
+                    response.url().as_str()
+                } else {
+                    iri
+                };
                 return self.accept(iri, base.to_owned(), response);
             };
             if !is_allowed(&next) {
                 let origin = next.origin().ascii_serialization();
-                return Err(refused(format!("<{iri}> redirects to {origin}, which this server is not allowed to contact")));
+                return Err(refused(format!(
+                    "<{iri}> redirects to {origin}, which this server is not allowed to contact"
+                )));
             }
             query.take_if(|_| response.status() == StatusCode::SEE_OTHER);
             url = next;
         }
-        Err(failed(format!("<{iri}> redirects more than {MOST_REDIRECTS} times")))
+        Err(failed(format!(
+            "<{iri}> redirects more than {MOST_REDIRECTS} times"
+        )))
     }
 
-    fn accept(&self, iri: &str, base: String, response: Response) -> Result<RemoteResponse, RemoteError> {
+    fn accept(
+        &self,
+        iri: &str,
+        base: String,
+        response: Response,
+    ) -> Result<RemoteResponse, RemoteError> {
         if !response.status().is_success() {
             return Err(failed(format!("<{iri}> answered {}", response.status())));
         }
-        let media_type = response.headers().get(CONTENT_TYPE).and_then(|it| it.to_str().ok()).map(str::to_owned);
+        let media_type = response
+            .headers()
+            .get(CONTENT_TYPE)
+            .and_then(|it| it.to_str().ok())
+            .map(str::to_owned);
         let (iri, most, mut received) = (iri.to_owned(), self.most_bytes, 0);
         let body = response.bytes_stream().map(move |chunk| {
             let chunk = chunk.map_err(|error| failure(&iri, &error))?;
             received += chunk.len() as u64;
             if received > most {
                 let detail = format!("<{iri}> sent more than {most} bytes");
-                return Err(RemoteError::Limit { detail, setting: "remote.max_response_bytes" });
+                return Err(RemoteError::Limit {
+                    detail,
+                    setting: "remote.max_response_bytes",
+                });
             }
             Ok(chunk)
         });
-        Ok(RemoteResponse { base, media_type, body: body.boxed() })
+        Ok(RemoteResponse {
+            base,
+            media_type,
+            body: body.boxed(),
+        })
     }
 }
 
 impl Remote for Fetcher {
-    fn fetch<'a>(&'a self, request: RemoteRequest<'a>) -> BoxFuture<'a, Result<RemoteResponse, RemoteError>> {
+    fn fetch<'a>(
+        &'a self,
+        request: RemoteRequest<'a>,
+    ) -> BoxFuture<'a, Result<RemoteResponse, RemoteError>> {
         self.follow(request).boxed()
     }
 }
@@ -113,18 +161,29 @@ fn client(settings: &RemoteSettings) -> Result<Client, SettingError> {
         .tls_built_in_root_certs(is_in_use)
         .no_proxy();
     if let Some(proxy) = &settings.proxy {
-        builder = builder.proxy(Proxy::all(&proxy.0).map_err(|_| SettingError::new("remote.proxy", "not a proxy's URL"))?);
+        builder = builder.proxy(
+            Proxy::all(&proxy.0)
+                .map_err(|_| SettingError::new("remote.proxy", "not a proxy's URL"))?,
+        );
     }
-    builder.build().map_err(|error| SettingError::new("remote", root_cause(&error)))
+    builder
+        .build()
+        .map_err(|error| SettingError::new("remote", root_cause(&error)))
 }
 
 fn redirect_target(url: &Url, response: &Response) -> Option<Url> {
-    let location = response.headers().get(LOCATION).filter(|_| response.status().is_redirection())?;
+    let location = response
+        .headers()
+        .get(LOCATION)
+        .filter(|_| response.status().is_redirection())?;
     url.join(str::from_utf8(location.as_bytes()).ok()?).ok()
 }
 
 fn refused(detail: String) -> RemoteError {
-    RemoteError::Refused { detail, setting: "remote.allowed_hosts" }
+    RemoteError::Refused {
+        detail,
+        setting: "remote.allowed_hosts",
+    }
 }
 
 fn failed(detail: String) -> RemoteError {
@@ -134,13 +193,21 @@ fn failed(detail: String) -> RemoteError {
 fn failure(iri: &str, error: &reqwest::Error) -> RemoteError {
     if error.is_timeout() {
         let detail = format!("<{iri}> did not answer in time");
-        return RemoteError::Limit { detail, setting: "remote.timeout_seconds" };
+        return RemoteError::Limit {
+            detail,
+            setting: "remote.timeout_seconds",
+        };
     }
-    failed(format!("the request to <{iri}> failed: {}", root_cause(error)))
+    failed(format!(
+        "the request to <{iri}> failed: {}",
+        root_cause(error)
+    ))
 }
 
 /// Leaves out reqwest's own message, which shows the URL: a configured one may hold a secret.
 fn root_cause(error: &reqwest::Error) -> String {
     let causes = iter::successors(error.source(), |&cause| cause.source());
-    causes.last().map_or_else(|| "no cause is known".to_owned(), ToString::to_string)
+    causes
+        .last()
+        .map_or_else(|| "no cause is known".to_owned(), ToString::to_string)
 }

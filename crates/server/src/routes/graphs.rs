@@ -1,12 +1,16 @@
 //! The catalog: graphs, virtual graphs and the prefixes that uploads declared.
 
 use axum::Json;
+use axum::body::Body;
+use axum::http::StatusCode;
 use axum::response::Response;
 use quadrille_store::GraphFilter;
+use serde::Deserialize;
 use serde_json::{Map, json};
 
 use crate::call::Call;
 use crate::error::Error;
+use crate::{incoming, parameters};
 
 pub(super) async fn list(mut call: Call) -> Result<Response, Error> {
     let parameters = &call.parameters;
@@ -24,6 +28,31 @@ pub(super) async fn list(mut call: Call) -> Result<Response, Error> {
         .graphs(&call.caller, &filter, call.position()?)
         .await?;
     Ok(call.respond(Json(page)))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Registration {
+    iri: String,
+    id: Option<i64>,
+}
+
+pub(super) async fn register(mut call: Call, body: Body) -> Result<Response, Error> {
+    call.require_writer()?;
+    call.parameters.only(&[])?;
+    let Registration { iri, id } = incoming::json(&call, body).await?;
+    let iri = parameters::iri("iri", &iri)?;
+    let (entry, created) = call
+        .turn()
+        .await?
+        .register_graph(&call.caller, iri, id)
+        .await?;
+    let status = if created {
+        StatusCode::CREATED
+    } else {
+        StatusCode::OK
+    };
+    Ok(call.committed((status, Json(entry))).await)
 }
 
 pub(super) async fn list_virtual(mut call: Call) -> Result<Response, Error> {

@@ -1,7 +1,9 @@
 //! The table of routes. `openapi.json` describes each.
 
+mod diff;
 mod graph_store;
 mod graphs;
+mod groups;
 mod operations;
 mod running;
 mod sparql;
@@ -16,7 +18,12 @@ use crate::{App, workbench};
 
 fn table() -> Vec<(&'static str, MethodRouter<Arc<App>>)> {
     let sparql = || get(sparql::endpoint).post(sparql::endpoint);
-    let graph_store = || get(graph_store::get);
+    let graph_store = || {
+        get(graph_store::get)
+            .put(graph_store::put)
+            .post(graph_store::post)
+            .delete(graph_store::delete)
+    };
     vec![
         ("/", get(workbench::page)),
         ("/sparql", sparql()),
@@ -31,7 +38,16 @@ fn table() -> Vec<(&'static str, MethodRouter<Arc<App>>)> {
         ),
         ("/store", graph_store()),
         ("/store/{*path}", graph_store()),
-        ("/graphs", get(graphs::list)),
+        ("/graphs", get(graphs::list).post(graphs::register)),
+        (
+            "/groups",
+            get(groups::read)
+                .post(groups::create)
+                .put(groups::replace)
+                .patch(groups::patch)
+                .delete(groups::delete),
+        ),
+        ("/diff", get(diff::compare)),
         ("/virtual-graphs", get(graphs::list_virtual)),
         ("/prefixes", get(graphs::prefixes)),
         ("/status", get(operations::status)),
@@ -63,4 +79,25 @@ pub(crate) fn name(path: &str) -> &'static str {
         None => **pattern == path,
     };
     PATTERNS.iter().find(matches).unwrap_or(&"other")
+}
+
+#[cfg(test)]
+mod tests {
+    /// A system test compares each path's methods.
+    #[test]
+    fn the_openapi_description_has_the_same_paths() {
+        let description: serde_json::Value =
+            serde_json::from_str(include_str!("openapi.json")).unwrap();
+        let described: Vec<_> = description["paths"]
+            .as_object()
+            .unwrap()
+            .keys()
+            .cloned()
+            .collect();
+        let routed: Vec<_> = super::table()
+            .iter()
+            .map(|(path, _)| path.replace('*', ""))
+            .collect();
+        assert_eq!(described, routed);
+    }
 }

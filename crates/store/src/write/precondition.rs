@@ -27,7 +27,7 @@ impl Versions {
 
 impl Precondition {
     /// `current` is `None` for a graph or group that does not exist.
-    pub(crate) fn check(&self, current: Option<i64>) -> Result<(), Error> {
+    pub fn check(&self, current: Option<i64>) -> Result<(), Error> {
         let contain = |versions: &Versions| versions.contain(current);
         if self.if_match.as_ref().is_none_or(contain)
             && !self.if_none_match.as_ref().is_some_and(contain)

@@ -1,10 +1,14 @@
 //! The Graph Store Protocol: what a request names.
 
+mod documents;
+mod multipart;
 mod read;
+mod write;
 
 use oxrdf::{GraphName, NamedNode};
 
 pub(super) use read::get;
+pub(super) use write::{delete, post, put};
 
 use crate::call::Call;
 use crate::error::Error;

@@ -6,11 +6,11 @@ use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use oxrdf::GraphName;
 use quadrille_formats::{Format, QuadWriter, RdfFormat};
-use quadrille_store::{ErrorKind, ExportTarget, Store};
+use quadrille_store::{ErrorKind, ExportTarget, Precondition, Store, Warning};
 
 use super::Target;
 use crate::call::Call;
-use crate::conditional::{Conditions, etag};
+use crate::conditional::{etag, not_modified, precondition};
 use crate::error::Error;
 use crate::negotiation::choose;
 use crate::outgoing::{self, ExportWriter, negotiated};
@@ -26,11 +26,10 @@ pub(crate) async fn get(mut call: Call) -> Result<Response, Error> {
         RdfFormat::ALL
     };
     let format = choose(&call.headers, &call.parameters, offers)?;
-    let conditions = Conditions::of(&call.headers);
+    warn_of_unknown_parameter(&mut call)?;
     let store = call.turn().await?;
     if let Target::Graph(name) = &target
-        && let Some(response) =
-            answer_from_catalog(&call, &store, name, &conditions, format).await?
+        && let Some(response) = answer_from_catalog(&call, &store, name, format).await?
     {
         return Ok(call.respond(response));
     }
@@ -43,9 +42,12 @@ pub(crate) async fn get(mut call: Call) -> Result<Response, Error> {
         .export(&call.caller, &target, call.position()?)
         .await?;
     call.stages.finish("execute");
-    call.warnings = export.warnings;
+    export
+        .warnings
+        .into_iter()
+        .try_for_each(|warning| call.warn(warning))?;
     let version = export.graph.map(|graph| graph.version);
-    if let Some(response) = conditions.not_modified(version)? {
+    if let Some(response) = not_modified(&call.headers, version)? {
         return Ok(call.respond(response));
     }
     let mut headers = negotiated(format);
@@ -65,16 +67,29 @@ pub(crate) async fn get(mut call: Call) -> Result<Response, Error> {
     .await
 }
 
+/// With `?grpah=` the answer is the whole dataset, which should not come as a surprise.
+fn warn_of_unknown_parameter(call: &mut Call) -> Result<(), Error> {
+    match call
+        .parameters
+        .only(&["graph", "default", "all", "format", "warnings"])
+    {
+        Ok(()) => Ok(()),
+        Err(error) => call.warn(Warning {
+            code: "ignored-parameter",
+            text: error.to_string(),
+        }),
+    }
+}
+
 /// Answers a HEAD, or a GET whose condition fails, without reading the graph's triples.
 async fn answer_from_catalog(
     call: &Call,
     store: &Store,
     name: &GraphName,
-    conditions: &Conditions,
     format: RdfFormat,
 ) -> Result<Option<Response>, Error> {
     let is_head = call.method == Method::HEAD;
-    if !is_head && conditions.are_absent() {
+    if !is_head && precondition(&call.headers) == Precondition::default() {
         return Ok(None);
     }
     let version = match store
@@ -91,7 +106,5 @@ async fn answer_from_catalog(
         let unmeasured = Body::from_stream(futures::stream::empty::<Result<Bytes, Error>>());
         (negotiated(format), etag(version), unmeasured).into_response()
     };
-    Ok(conditions
-        .not_modified(Some(version))?
-        .or_else(|| is_head.then(head)))
+    Ok(not_modified(&call.headers, Some(version))?.or_else(|| is_head.then(head)))
 }

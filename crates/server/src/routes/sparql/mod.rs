@@ -21,8 +21,6 @@ use crate::limits::positive_seconds;
 /// Parameters that people keep in an endpoint's URL, and which are no sign of a forgotten query.
 const ENDPOINT_OPTIONS: &[&str] = &["format", "timeout", "union-default-graph", "warnings"];
 
-const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
-
 const BODY_TYPES: &str = "application/sparql-query, application/sparql-update or \
     application/x-www-form-urlencoded, in UTF-8";
 
@@ -106,5 +104,10 @@ fn timeout(call: &Call) -> Result<Option<Duration>, Error> {
 }
 
 fn graph_sources(call: &Call, parameter: &'static str) -> Result<Vec<GraphSource>, Error> {
-    Ok(call.parameters.iris(parameter)?.into_iter().map(GraphSource::Iri).collect())
+    Ok(call
+        .parameters
+        .iris(parameter)?
+        .into_iter()
+        .map(GraphSource::Iri)
+        .collect())
 }

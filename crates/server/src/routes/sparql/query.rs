@@ -4,13 +4,15 @@ use std::mem;
 use std::sync::Arc;
 
 use axum::response::Response;
-use quadrille_formats::{Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean};
-use quadrille_store::{Answer, AnswerForm, QueryOptions};
-use quadrille_syntax::{GraphSource, ParsedQuery};
+use quadrille_formats::{
+    Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean,
+};
+use quadrille_store::{Answer, AnswerForm, QueryOptions, Selector};
 use quadrille_syntax::algebra::QueryForm;
+use quadrille_syntax::{GraphSource, ParsedQuery};
 
 use super::explain::{self, Mode};
-use super::{RDFLIB_DEFAULT, graph_sources, text, timeout};
+use super::{graph_sources, text, timeout};
 use crate::call::Call;
 use crate::error::Error;
 use crate::negotiation::{choose, rank};
@@ -27,10 +29,13 @@ pub(super) async fn run(mut call: Call, text: Arc<str>) -> Result<Response, Erro
         position: call.position()?,
     };
     let store = call.turn().await?;
-    let mut parsed = text::parse(&mut call, &store, &text, |parser, text| parser.query(text)).await?;
+    let mut parsed =
+        text::parse(&mut call, &store, &text, |parser, text| parser.query(text)).await?;
     use_protocol_dataset(&call, &mut parsed)?;
     if let Some(mode) = Mode::of(&call)? {
-        let explanation = store.explain(&call.caller, parsed, options, mode == Mode::Analyze).await?;
+        let explanation = store
+            .explain(&call.caller, parsed, options, mode == Mode::Analyze)
+            .await?;
         call.stages.add(explanation.timings.stages());
         call.warnings.clone_from(&explanation.warnings);
         return explain::respond(&call, &explanation);
@@ -50,7 +55,8 @@ fn use_protocol_dataset(call: &Call, parsed: &mut ParsedQuery) -> Result<(), Err
     let [default, named] = DATASET_PARAMETERS.map(|name| graph_sources(call, name));
     let (default, named) = (default?, named?);
     // rdflib adds this by itself, whatever the query says.
-    let is_rdflibs = named.is_empty() && matches!(&default[..], [GraphSource::Iri(iri)] if *iri == RDFLIB_DEFAULT);
+    let is_rdflibs = named.is_empty()
+        && matches!(&default[..], [GraphSource::Iri(iri)] if *iri == Selector::RDFLIB_DEFAULT);
     if !(is_rdflibs || default.is_empty() && named.is_empty()) {
         (parsed.dataset.default, parsed.dataset.named) = (default, named);
     }
@@ -71,14 +77,24 @@ impl Output {
         }
         // Triples go out as a table only to a client that asks for that above any RDF format.
         let rank = |media_types| rank(&call.headers, media_types);
-        match (choose(&call.headers, &call.parameters, RdfFormat::ALL), table) {
-            (Ok(graph), Ok(table)) if rank(table.media_types()) <= rank(graph.media_types()) => Ok(Self::Graph(graph)),
+        match (
+            choose(&call.headers, &call.parameters, RdfFormat::ALL),
+            table,
+        ) {
+            (Ok(graph), Ok(table)) if rank(table.media_types()) <= rank(graph.media_types()) => {
+                Ok(Self::Graph(graph))
+            }
             (_, Ok(table)) => Ok(Self::Table(table)),
             (graph, Err(_)) => graph.map(Self::Graph),
         }
     }
 
-    async fn send(self, call: Call, answer: Answer, prefixes: &[(String, String)]) -> Result<Response, Error> {
+    async fn send(
+        self,
+        call: Call,
+        answer: Answer,
+        prefixes: &[(String, String)],
+    ) -> Result<Response, Error> {
         let mut out = Vec::with_capacity(4096);
         let format = match self {
             Self::Table(format) => format,
@@ -89,7 +105,9 @@ impl Output {
         };
         let writer = match answer.form {
             AnswerForm::Solutions(variables) => SolutionWriter::new(format, &variables, &mut out),
-            AnswerForm::Triples => SolutionWriter::new(format, &["subject", "predicate", "object"], &mut out),
+            AnswerForm::Triples => {
+                SolutionWriter::new(format, &["subject", "predicate", "object"], &mut out)
+            }
             AnswerForm::Boolean(value) => {
                 write_boolean(format, value, &mut out);
                 return Ok(call.respond((negotiated(format), out)));

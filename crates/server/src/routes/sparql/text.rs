@@ -23,7 +23,7 @@ pub(super) async fn parse<T: Send + 'static>(
     }
     call.text = Some(text.clone());
     let (base, source) = (call.base_url()?, text.clone());
-    let nesting = quadrille_syntax::DEFAULT_NESTING;
+    let nesting = store.settings().limits.nesting as usize;
     let parse = move || {
         grammar(
             Parser {

@@ -1,0 +1,127 @@
+//! PUT, POST and DELETE of a graph or the dataset.
+
+use axum::body::Body;
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::response::Response;
+use oxrdf::NamedNode;
+use quadrille_store::{UploadMode, UploadOptions, Uploaded, Warning};
+
+use super::Target;
+use super::documents::{Destination, Documents};
+use crate::call::{Call, changes};
+use crate::conditional::{UNVERSIONED, etag, precondition};
+use crate::error::Error;
+
+pub(crate) async fn put(call: Call, body: Body) -> Result<Response, Error> {
+    match target(
+        &call,
+        &["graph", "default", "all", "format", "base", "lenient"],
+    )? {
+        Target::Graph(name) => {
+            upload(call, body, Destination::Graph(name), UploadMode::Replace).await
+        }
+        Target::Dataset if call.parameters.flag("all")? => {
+            upload(call, body, Destination::Dataset, UploadMode::ReplaceAll).await
+        }
+        Target::Dataset => Err(Error::NoTarget),
+    }
+}
+
+pub(crate) async fn post(call: Call, body: Body) -> Result<Response, Error> {
+    let destination = match target(
+        &call,
+        &["graph", "default", "replace", "format", "base", "lenient"],
+    )? {
+        Target::Graph(name) => Destination::Graph(name),
+        Target::Dataset => {
+            let iri = format!("{}store/{:032x}", call.base_url()?, rand::random::<u128>());
+            Destination::DatasetOrNewGraph(NamedNode::new_unchecked(iri))
+        }
+    };
+    let mode = if call.parameters.flag("replace")? {
+        UploadMode::Replace
+    } else {
+        UploadMode::Add
+    };
+    upload(call, body, destination, mode).await
+}
+
+pub(crate) async fn delete(mut call: Call) -> Result<Response, Error> {
+    let target = target(&call, &["graph", "default", "all"])?;
+    let precondition = precondition(&call.headers);
+    let store = call.turn().await?;
+    let changed = match target {
+        Target::Graph(name) => {
+            store
+                .delete_graph(&call.caller, name, &precondition)
+                .await?
+        }
+        Target::Dataset if call.parameters.flag("all")? => {
+            precondition.check(UNVERSIONED)?;
+            store.delete_all_graphs(&call.caller).await?
+        }
+        Target::Dataset => return Err(Error::NoTarget),
+    };
+    Ok(call
+        .committed((
+            StatusCode::NO_CONTENT,
+            changes(changed.inserted, changed.deleted),
+        ))
+        .await)
+}
+
+fn target(call: &Call, known_parameters: &'static [&'static str]) -> Result<Target, Error> {
+    call.require_writer()?;
+    call.parameters.only(known_parameters)?;
+    Target::of(call)
+}
+
+async fn upload(
+    mut call: Call,
+    body: Body,
+    destination: Destination,
+    mode: UploadMode,
+) -> Result<Response, Error> {
+    let (documents, trail) = Documents::of(&call, body, destination)?;
+    let options = UploadOptions {
+        mode,
+        precondition: precondition(&call.headers),
+        ..UploadOptions::default()
+    };
+    let outcome = call
+        .turn()
+        .await?
+        .upload(&call.caller, documents, options)
+        .await;
+    let trail = trail.take();
+    let uploaded = outcome.map_err(|error| Error::from(error).in_file(trail.file_name))?;
+    call.warnings.extend(skipped_statements(&uploaded));
+    let status = match uploaded.created || trail.new_graph.is_some() {
+        true => StatusCode::CREATED,
+        false => StatusCode::NO_CONTENT,
+    };
+    let location = trail.new_graph.map(|iri| [(LOCATION, iri.into_string())]);
+    let changes = changes(uploaded.changes.inserted, uploaded.changes.deleted);
+    Ok(call
+        .committed((status, location, uploaded.version.map(etag), changes))
+        .await)
+}
+
+fn skipped_statements(uploaded: &Uploaded) -> Option<Warning> {
+    let first = uploaded
+        .first_skipped
+        .iter()
+        .map(|(file, error)| match file {
+            Some(file) => format!("{file}, {error}"),
+            None => error.to_string(),
+        });
+    (uploaded.skipped > 0).then(|| Warning {
+        code: "statements-skipped",
+        text: format!(
+            "{} skipped: {}",
+            uploaded.skipped,
+            first.collect::<Vec<_>>().join("; ")
+        ),
+    })
+}
