@@ -16,6 +16,7 @@ mod remote;
 mod rows;
 mod running;
 mod selector;
+mod service;
 mod settings;
 mod update;
 mod upload;

@@ -1,8 +1,17 @@
 //! How the store reaches other hosts.
 
+use std::io::{self, Read};
+use std::sync::{Arc, OnceLock};
+
 use bytes::Bytes;
+use futures::TryStreamExt;
 use futures::future::BoxFuture;
 use futures::stream::BoxStream;
+use quadrille_formats::{ContextLoader, ReadOptions};
+use tokio::runtime::Handle;
+use tokio_util::io::{StreamReader, SyncIoBridge};
+
+use crate::Store;
 
 /// Fetches what LOAD, SERVICE and JSON-LD contexts name. The implementation decides which hosts may
 /// be reached, also after a redirect, and caps each response's size and time.
@@ -51,4 +60,64 @@ pub enum RemoteError {
     },
     #[error("{detail}")]
     Failed { detail: String },
+}
+
+/// A response, ready for a parser on a blocking thread.
+pub(crate) struct Download {
+    pub(crate) reader: Box<dyn Read + Send>,
+    pub(crate) options: ReadOptions,
+    /// Why the body broke off, if it did. The parser reports only that it could not read.
+    pub(crate) failure: Arc<OnceLock<RemoteError>>,
+}
+
+impl Store {
+    pub(crate) async fn download(
+        &self,
+        request: RemoteRequest<'_>,
+    ) -> Result<Download, RemoteError> {
+        let Some(remote) = &self.remote else {
+            return Err(RemoteError::Refused {
+                detail: format!("<{}> cannot be fetched, as no host is allowed", request.iri),
+                setting: "remote.allowed_hosts",
+            });
+        };
+        let response = remote.fetch(request).await?;
+        let failure = Arc::new(OnceLock::new());
+        let noted = failure.clone();
+        let body =
+            (response.body).map_err(move |e| io::Error::other(noted.get_or_init(|| e).clone()));
+        let path = response.base.split(['?', '#']).next().unwrap_or_default();
+        let options = ReadOptions {
+            media_type: response.media_type,
+            file_name: path.rsplit('/').next().map(str::to_owned),
+            base_iri: Some(response.base),
+            limits: self.settings.limits,
+            context_loader: Some(self.context_loader()),
+            ..ReadOptions::default()
+        };
+        Ok(Download {
+            reader: Box::new(SyncIoBridge::new(StreamReader::new(body))),
+            options,
+            failure,
+        })
+    }
+
+    /// Fetches JSON-LD contexts under the same rules as LOAD. It blocks, as the parser does.
+    pub fn context_loader(&self) -> ContextLoader {
+        let (store, runtime) = (self.clone(), Handle::current());
+        Arc::new(move |iri| {
+            let request = RemoteRequest {
+                iri,
+                accept: "application/ld+json, application/json;q=0.9",
+                query: None,
+            };
+            let download = runtime.block_on(store.download(request));
+            let mut context = Vec::new();
+            let mut reader = download.map_err(|error| error.to_string())?.reader;
+            reader
+                .read_to_end(&mut context)
+                .map_err(|error| error.to_string())?;
+            Ok(context)
+        })
+    }
 }

@@ -36,6 +36,8 @@ pub struct Settings {
     pub listed_set_members: u32,
     /// The memory for cached term ids and catalog entries, for each host.
     pub cache_megabytes: u32,
+    /// The memory for the solutions that one request's SERVICE calls send and receive.
+    pub service_megabytes: u32,
     /// Loading and maintenance.
     pub write: WriteSettings,
     /// The limits on documents and request texts, which have a table of their own.
@@ -72,6 +74,7 @@ impl Default for Settings {
             union_default_graph: false,
             listed_set_members: 32,
             cache_megabytes: 32,
+            service_megabytes: 128,
             write: WriteSettings::default(),
             limits: quadrille_formats::Limits::default(),
         }

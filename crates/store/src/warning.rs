@@ -4,6 +4,10 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::Error;
+
+const MOST_WARNINGS: usize = 16;
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Warning {
     /// A name that programs may rely on.
@@ -17,6 +21,22 @@ impl Warning {
         Self {
             code,
             text: text.into(),
+        }
+    }
+
+    /// For a failure that SILENT turns into success.
+    pub(crate) fn silenced(keyword: &str, error: &Error) -> Self {
+        let mut text = format!("{keyword} SILENT failed: {error}");
+        if let Some(setting) = error.setting().filter(|setting| !text.contains(setting)) {
+            text = format!("{text} (see the setting {setting})");
+        }
+        Self::new(error.code(), text.replace(char::is_control, " "))
+    }
+
+    /// Each warning becomes a header, so a request with many causes lists each once, and only a few.
+    pub(crate) fn add_to(self, warnings: &mut Vec<Self>) {
+        if warnings.len() < MOST_WARNINGS && !warnings.contains(&self) {
+            warnings.push(self);
         }
     }
 }

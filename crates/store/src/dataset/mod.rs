@@ -6,7 +6,7 @@ mod warnings;
 
 use std::collections::HashMap;
 
-use oxrdf::NamedNode;
+use oxrdf::{GraphName, NamedNode};
 use quadrille_compiler::Needs;
 use quadrille_model::{Dataset, GraphSet, Scope};
 use quadrille_syntax::{DatasetDescription, GraphSource};
@@ -42,6 +42,14 @@ pub(crate) struct Sources {
     pub(crate) excluded: Vec<Selector>,
 }
 
+/// Every graph on which a pattern's solutions can depend, whether or not it exists.
+#[derive(Default)]
+pub(crate) struct ListedGraphs {
+    pub(crate) graphs: Vec<GraphName>,
+    /// The list holds only while none of these is a group.
+    pub(crate) graphs_or_groups: Vec<GraphName>,
+}
+
 /// Only in FROM does a plain IRI stand for the group of that name.
 #[derive(Clone, Copy, PartialEq)]
 enum Clause {
@@ -67,6 +75,47 @@ impl Request<'_> {
             causes: Causes::default(),
         };
         resolver.resolve()
+    }
+
+    /// What an update must lock for reading, as far as the text tells. `None` if a set is involved.
+    pub(crate) fn listed_graphs(&self) -> Option<ListedGraphs> {
+        let Self {
+            description, needs, ..
+        } = self;
+        let mut read = Vec::new();
+        let mut add =
+            |sources, clause| read.extend(selectors(sources).into_iter().map(|s| (s, clause)));
+        let names = needs.graph_names.iter().map(Selector::of);
+        // `GRAPH <name>` means the default graph if the name is one of the unnamed graph's.
+        let reads_default =
+            needs.reads_default_graph || names.clone().any(|s| s == Selector::Unnamed);
+        if reads_default {
+            add(&description.default, Clause::From);
+            add(&description.not_default, Clause::From);
+        }
+        if needs.ranges_over_graphs || !needs.graph_names.is_empty() {
+            add(&description.named, Clause::FromNamed);
+            add(&description.not_named, Clause::FromNamed);
+        }
+        read.extend(names.map(|selector| (selector, Clause::FromNamed)));
+        if !description.is_given() {
+            read.extend(reads_default.then(|| self.implied_default()));
+            read.extend(
+                needs
+                    .ranges_over_graphs
+                    .then_some((Selector::Named, Clause::FromNamed)),
+            );
+        }
+        let mut listed = ListedGraphs::default();
+        for source in read {
+            match source {
+                (Selector::Unnamed, _) => listed.graphs.push(GraphName::DefaultGraph),
+                (Selector::Graph(iri), Clause::FromNamed) => listed.graphs.push(iri.into()),
+                (Selector::Graph(iri), Clause::From) => listed.graphs_or_groups.push(iri.into()),
+                _ => return None,
+            }
+        }
+        Some(listed)
     }
 
     /// The default graph of a request that gives no dataset, and how to take it if it is an IRI.

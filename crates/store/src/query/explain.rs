@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::time::Instant;
 
-use quadrille_compiler::{Needs, Parameter, Statement};
+use quadrille_compiler::{Parameter, Statement};
 use quadrille_model::{GraphSet, Scope};
 use quadrille_syntax::ParsedQuery;
 use serde::Serialize;
@@ -12,10 +12,10 @@ use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
 use super::prepare::Prepared;
 use super::{QueryOptions, Timings};
-use crate::catalog::Caching;
 use crate::database::Reader;
 use crate::dataset::Sources;
 use crate::rows::{Started, arguments};
+use crate::service::Services;
 use crate::{Caller, Error, Selector, Store, Warning};
 
 #[derive(Debug, Serialize)]
@@ -49,17 +49,16 @@ impl Store {
         analyze: bool,
     ) -> Result<Explanation, Error> {
         let ticket = self.admit(caller, options.text, options.timeout);
-        let (parsed, needs) = (&parsed, &Needs::of_query(&parsed.query));
+        let parsed = &parsed;
         let attempt = |Reader { mut connection, .. }| async move {
             connection.start_snapshot().await?;
             let prepared = self
-                .prepare_query(
+                .prepare_federated_query(
                     &mut connection,
-                    Caching::Off,
                     caller,
                     parsed,
-                    needs,
                     options,
+                    Services::Skipped,
                 )
                 .await?;
             let mut explanation = prepared.explain(&mut connection, caller, analyze).await?;

@@ -13,10 +13,12 @@ use quadrille_syntax::algebra::{Query, QueryForm};
 
 pub use answer::{Answer, AnswerForm, Batch, Timings};
 pub use explain::Explanation;
+pub(crate) use prepare::Prepared;
 
 use crate::catalog::Caching;
 use crate::database::Reader;
 use crate::rows::{Started, arguments};
+use crate::service::{Services, is_federated};
 use crate::{Caller, Error, Position, Store, Warning};
 
 /// A query that names more terms and graphs than this would flood the cache, and pay for each again
@@ -96,6 +98,8 @@ impl Store {
             + needs.graph_names.len()
             + clauses.map(Vec::len).iter().sum::<usize>();
 
+        let federated = is_federated(&parsed.query.select);
+
         let attempt = |reader| async move {
             let Reader {
                 host,
@@ -103,7 +107,7 @@ impl Store {
                 again,
             } = reader;
             let wait = begun.elapsed();
-            let mut caching = match (names <= MOST_CACHED, again) {
+            let mut caching = match (names <= MOST_CACHED && !federated, again) {
                 (true, false) => Caching::Guarded(&host.cache),
                 (true, true) => Caching::Refreshing(&host.cache),
                 (false, _) => Caching::Off,
@@ -113,9 +117,20 @@ impl Store {
                 if !guarded {
                     connection.start_snapshot().await?;
                 }
-                let prepared = self
-                    .prepare_query(&mut connection, caching, caller, parsed, needs, options)
-                    .await?;
+                let prepared = if federated {
+                    let services = Services::Called;
+                    Box::pin(self.prepare_federated_query(
+                        &mut connection,
+                        caller,
+                        parsed,
+                        options,
+                        services,
+                    ))
+                    .await?
+                } else {
+                    self.prepare_query(&mut connection, caching, caller, parsed, needs, options)
+                        .await?
+                };
                 match prepared
                     .warnings
                     .first()

@@ -27,7 +27,7 @@ pub(crate) struct Prepared {
 }
 
 impl Store {
-    pub(super) async fn prepare_query(
+    pub(crate) async fn prepare_query(
         &self,
         connection: &mut PgConnection,
         caching: Caching<'_>,

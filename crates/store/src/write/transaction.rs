@@ -26,7 +26,7 @@ pub struct Changes {
 }
 
 /// What a transaction is going to do, as far as its locks and the dictionary care.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Intent<'a> {
     /// The graphs that it reads or writes cannot all be listed, so it runs alone.
     pub(crate) exclusive: bool,

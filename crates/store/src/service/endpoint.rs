@@ -1,0 +1,187 @@
+//! Asking one endpoint for a SERVICE's solutions.
+
+use std::fmt::Write;
+
+use oxrdf::Term;
+use quadrille_formats::{ReadError, Results, read_results};
+use quadrille_model::BlankLabel;
+use quadrille_syntax::algebra::{Service, Values, Variables};
+use tokio::task::spawn_blocking;
+
+use super::Row;
+use crate::remote::Download;
+use crate::{Error, RemoteError, RemoteRequest, Settings, Store};
+
+const ACCEPT: &str = "application/sparql-results+json, application/sparql-results+xml;q=0.9";
+const BINDINGS_PER_REQUEST: usize = 500;
+const BYTES_PER_TERM: usize = 64;
+
+/// How much more memory the solutions that one request holds for its services may take.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    bytes: usize,
+    megabytes: u32,
+}
+
+impl Allowance {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self {
+            bytes: (settings.service_megabytes as usize).saturating_mul(1 << 20),
+            megabytes: settings.service_megabytes,
+        }
+    }
+
+    pub(super) fn spend(&mut self, row: &Row) -> Result<(), RemoteError> {
+        let text = |term: &Term| match term {
+            Term::NamedNode(iri) => iri.as_str().len(),
+            Term::BlankNode(node) => node.as_str().len(),
+            Term::Literal(literal) => literal.value().len() + literal.datatype().as_str().len(),
+        };
+        let size = (row.len() + 1) * BYTES_PER_TERM + row.iter().flatten().map(text).sum::<usize>();
+        self.bytes = self
+            .bytes
+            .checked_sub(size)
+            .ok_or_else(|| RemoteError::Limit {
+                detail: format!(
+                    "the solutions for SERVICE take more than {} MB",
+                    self.megabytes
+                ),
+                setting: "service_megabytes",
+            })?;
+        Ok(())
+    }
+}
+
+pub(super) struct Call<'a> {
+    pub(super) store: &'a Store,
+    pub(super) service: &'a Service,
+    pub(super) endpoint: &'a Term,
+    pub(super) names: &'a Variables,
+}
+
+impl Call<'_> {
+    /// The service's solutions joined with `known`, with a column for each of its variables.
+    pub(super) async fn solutions(
+        &self,
+        known: &Values,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Row>, Error> {
+        let mut left = *allowance;
+        let mut rows = Vec::new();
+        let mut seen_blank_node = false;
+        // With nothing to join, one request still shows whether the endpoint may be used, and works.
+        let nothing = known.rows.is_empty().then_some(&[][..]);
+        for batch in known.rows.chunks(BINDINGS_PER_REQUEST).chain(nothing) {
+            let answer = self.ask(&self.query(known, batch), &mut left).await?;
+            let has_blank_node = answer.iter().flatten().flatten().any(Term::is_blank_node);
+            if has_blank_node && seen_blank_node {
+                // A label holds for one response only, so one node might come back as two.
+                left = *allowance;
+                rows = self.ask(&self.query(known, &known.rows), &mut left).await?;
+                break;
+            }
+            seen_blank_node |= has_blank_node;
+            rows.extend(answer);
+        }
+        *allowance = left;
+        Ok(rows)
+    }
+
+    fn query(&self, known: &Values, batch: &[Row]) -> String {
+        let pattern = &self.service.text;
+        if batch.is_empty() {
+            return format!("SELECT * WHERE {pattern} LIMIT 0");
+        }
+        if known.variables.is_empty() {
+            return format!("SELECT * WHERE {pattern}");
+        }
+        let mut query = String::from("SELECT * WHERE { VALUES (");
+        for variable in &known.variables {
+            _ = write!(
+                query,
+                " ?{}",
+                self.names.name(*variable).unwrap_or_default()
+            );
+        }
+        query.push_str(" ) {");
+        for row in batch {
+            query.push_str(" (");
+            for term in row.iter().flatten() {
+                _ = write!(query, " {term}");
+            }
+            query.push_str(" )");
+        }
+        format!("{query} }} {pattern} }}")
+    }
+
+    async fn ask(&self, query: &str, allowance: &mut Allowance) -> Result<Vec<Row>, Error> {
+        let Term::NamedNode(endpoint) = self.endpoint else {
+            let detail = format!(
+                "{} cannot be an endpoint, as it is not an IRI",
+                self.endpoint
+            );
+            return Err(RemoteError::Failed { detail }.into());
+        };
+        let request = RemoteRequest {
+            iri: endpoint.as_str(),
+            accept: ACCEPT,
+            query: Some(query),
+        };
+        let download = self.store.download(request).await?;
+        let name = |variable| self.names.name(variable).unwrap_or_default().to_owned();
+        let reading = Reading {
+            endpoint: endpoint.to_string(),
+            names: self.service.variables.iter().copied().map(name).collect(),
+            allowance: *allowance,
+        };
+        let rows;
+        (rows, *allowance) = spawn_blocking(|| reading.read(download)).await??;
+        Ok(rows)
+    }
+}
+
+struct Reading {
+    endpoint: String,
+    names: Vec<String>,
+    allowance: Allowance,
+}
+
+impl Reading {
+    fn read(mut self, download: Download) -> Result<(Vec<Row>, Allowance), RemoteError> {
+        let endpoint = &self.endpoint;
+        let unreadable = |error: ReadError| {
+            download
+                .failure
+                .get()
+                .cloned()
+                .unwrap_or_else(|| RemoteError::Failed {
+                    detail: format!("the answer of {endpoint} could not be read: {error}"),
+                })
+        };
+        let results = read_results(download.reader, &download.options).map_err(unreadable)?;
+        let Results::Solutions(solutions) = results else {
+            let detail = format!("{endpoint} answered with a boolean instead of solutions");
+            return Err(RemoteError::Failed { detail });
+        };
+        let theirs = solutions.variables();
+        let column = |name: &String| theirs.iter().position(|variable| variable.as_str() == name);
+        let columns: Vec<_> = self.names.iter().map(column).collect();
+        let nonce = rand::random();
+        let mut rows = Vec::new();
+        for solution in solutions {
+            let mut solution = solution.map_err(unreadable)?;
+            let row = columns
+                .iter()
+                .map(|column| match solution[(*column)?].take()? {
+                    Term::BlankNode(node) => {
+                        Some(BlankLabel::new(&nonce, node.as_str()).as_node().into())
+                    }
+                    term => Some(term),
+                });
+            let row = row.collect();
+            self.allowance.spend(&row)?;
+            rows.push(row);
+        }
+        Ok((rows, self.allowance))
+    }
+}

@@ -1,0 +1,145 @@
+//! One attempt at a request's operations, within a transaction that holds their locks.
+
+use oxrdf::NamedNode;
+use quadrille_syntax::algebra::Modify;
+use quadrille_syntax::{DatasetDescription, GraphTarget, Operation};
+
+use super::load::Documents;
+use super::{UpdateOptions, graph_name};
+use crate::rows::arguments;
+use crate::service::Services;
+use crate::write::WriteTransaction;
+use crate::{Error, Warning};
+
+pub(super) struct Application<'s, 'o> {
+    transaction: WriteTransaction<'s>,
+    options: UpdateOptions<'o>,
+    warnings: Vec<Warning>,
+    /// Whether the connection plans as compiled statements expect. Each switch is a round trip.
+    query_settings: bool,
+}
+
+impl<'s, 'o> Application<'s, 'o> {
+    /// Leaves the commit to the caller.
+    pub(super) async fn run(
+        transaction: WriteTransaction<'s>,
+        operations: &[Operation],
+        documents: &Documents,
+        options: UpdateOptions<'o>,
+    ) -> Result<(WriteTransaction<'s>, Vec<Warning>), Error> {
+        let mut this = Self {
+            transaction,
+            options,
+            warnings: Vec::new(),
+            query_settings: false,
+        };
+        this.warn(documents.warnings.iter().cloned())?;
+        for (place, operation) in operations.iter().enumerate() {
+            this.plan_for(operation).await?;
+            let transaction = &mut this.transaction;
+            match operation {
+                Operation::InsertData(quads) => transaction.insert(quads).await?,
+                Operation::DeleteData(quads) => transaction.delete(quads).await?,
+                Operation::Modify { modify, dataset } => this.modify(modify, dataset).await?,
+                Operation::Load { .. } => {
+                    if let Some(staged) = documents.staged.get(&place) {
+                        transaction.publish(staged).await?;
+                    }
+                }
+                Operation::Create { graph, silent } => {
+                    if !transaction.create(graph.clone().into()).await? && !silent {
+                        this.already_exists(graph, operations.len() == 1)?;
+                    }
+                }
+                Operation::Clear { target, silent } => {
+                    let found = transaction.clear(target).await?;
+                    require(found || *silent, named(target))?;
+                }
+                Operation::Drop { target, silent } => {
+                    let found = transaction.drop_graphs(target).await?;
+                    require(found || *silent, named(target))?;
+                }
+                Operation::Transfer {
+                    kind,
+                    from,
+                    to,
+                    silent,
+                } => {
+                    let found = transaction.transfer(*kind, graph_name(from), graph_name(to));
+                    require(found.await? || *silent, from.as_ref())?;
+                }
+            }
+        }
+        Ok((this.transaction, this.warnings))
+    }
+
+    async fn plan_for(&mut self, operation: &Operation) -> Result<(), Error> {
+        let compiled = matches!(operation, Operation::Modify { .. });
+        let connection = &mut self.transaction.connection;
+        match (
+            std::mem::replace(&mut self.query_settings, compiled),
+            compiled,
+        ) {
+            (false, true) => connection.use_query_settings().await,
+            (true, false) => connection.use_ordinary_settings().await,
+            _ => Ok(()),
+        }
+    }
+
+    async fn modify(&mut self, modify: &Modify, dataset: &DatasetDescription) -> Result<(), Error> {
+        let transaction = &mut self.transaction;
+        let prepared = (transaction.store)
+            .prepare_federated_modify(
+                &mut transaction.connection,
+                transaction.caller,
+                dataset,
+                modify,
+                self.options.union_default_graph,
+                Services::Called,
+            )
+            .await?;
+        self.warn(prepared.warnings)?;
+        let select = include_str!("matched.sql").replace("{compiled}", &prepared.statement.sql);
+        let arguments = arguments(&prepared.statement.parameters)?;
+        self.transaction.change(&select, arguments).await
+    }
+
+    /// rdflib sends a lone CREATE for every graph that it opens. Among other operations, it is a guard.
+    fn already_exists(&mut self, graph: &NamedNode, alone: bool) -> Result<(), Error> {
+        let (code, detail) = ("graph-exists", format!("the graph {graph} exists already"));
+        if alone {
+            return self.warn([Warning::new(code, detail)]);
+        }
+        let hint = Some("with CREATE SILENT, the other operations are applied all the same".into());
+        Err(Error::Conflict { code, detail, hint })
+    }
+
+    fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) -> Result<(), Error> {
+        for warning in warnings {
+            if self.options.warnings_are_errors {
+                return Err(Error::Warning(warning));
+            }
+            warning.add_to(&mut self.warnings);
+        }
+        Ok(())
+    }
+}
+
+fn named(target: &GraphTarget) -> Option<&NamedNode> {
+    match target {
+        GraphTarget::Graph(graph) => Some(graph),
+        _ => None,
+    }
+}
+
+/// Only a named graph can be missing. That is a mistake in the request, not an unknown route: 400.
+fn require(found: bool, graph: Option<&NamedNode>) -> Result<(), Error> {
+    match graph {
+        Some(graph) if !found => Err(Error::Invalid {
+            code: "graph-not-found",
+            detail: format!("there is no graph {graph}; nothing was changed"),
+            hint: Some("with SILENT, an operation on a missing graph does nothing".into()),
+        }),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,136 @@
+//! Which graphs a request reads and writes. It locks them all before its first operation, so that
+//! concurrent requests act as if run one at a time. If they cannot be listed, it runs alone.
+
+use oxrdf::{GraphName, Term};
+use quadrille_compiler::Needs;
+use quadrille_syntax::algebra::{Modify, TermPattern, TermTemplate};
+use quadrille_syntax::{DatasetDescription, GraphTarget, Operation, Transfer};
+
+use super::load::Documents;
+use super::{UpdateOptions, graph_name};
+use crate::dataset::Request;
+use crate::write::{Intent, WriteTransaction};
+use crate::{Caller, Error, Store};
+
+pub(super) struct Locks<'a> {
+    intent: Intent<'a>,
+    /// Names that a WHERE reads as graphs, unless they turn out to be groups.
+    possible_groups: Vec<GraphName>,
+}
+
+impl<'a> Locks<'a> {
+    pub(super) fn new(
+        store: &Store,
+        operations: &'a [Operation],
+        documents: &'a Documents,
+        options: UpdateOptions<'_>,
+    ) -> Self {
+        let mut locks = Self {
+            intent: Intent {
+                uploads: documents.staged.values().collect(),
+                ..Intent::default()
+            },
+            possible_groups: Vec::new(),
+        };
+        for operation in operations {
+            let intent = &mut locks.intent;
+            match operation {
+                Operation::InsertData(quads) => intent.insert(quads),
+                Operation::DeleteData(quads) => intent.delete(quads),
+                Operation::Modify { modify, dataset } => {
+                    locks.add_templates(modify);
+                    locks.add_pattern(store, modify, dataset, options);
+                }
+                Operation::Load { .. } => {}
+                Operation::Create { graph, .. } => intent.written.push(graph.clone().into()),
+                Operation::Clear { target, .. } | Operation::Drop { target, .. } => match target {
+                    GraphTarget::Graph(graph) => intent.written.push(graph.clone().into()),
+                    GraphTarget::Default => intent.written.push(GraphName::DefaultGraph),
+                    GraphTarget::Named | GraphTarget::All => intent.exclusive = true,
+                },
+                Operation::Transfer { kind, from, to, .. } => {
+                    intent.written.push(graph_name(to));
+                    match kind {
+                        Transfer::Move => intent.written.push(graph_name(from)),
+                        Transfer::Add | Transfer::Copy => intent.read.push(graph_name(from)),
+                    }
+                }
+            }
+        }
+        locks
+    }
+
+    fn add_templates(&mut self, modify: &'a Modify) {
+        for quad in modify.delete.iter().chain(&modify.insert) {
+            match &quad.graph {
+                None => self.intent.written.push(GraphName::DefaultGraph),
+                Some(TermPattern::Constant(Term::NamedNode(graph))) => {
+                    self.intent.written.push(graph.clone().into());
+                }
+                Some(_) => self.intent.exclusive = true,
+            }
+        }
+        for triple in modify.insert.iter().map(|quad| &quad.triple) {
+            for term in [&triple.subject, &triple.predicate, &triple.object] {
+                if let TermTemplate::Constant(term) = term {
+                    self.intent.terms.push(term.as_ref());
+                }
+            }
+        }
+    }
+
+    fn add_pattern(
+        &mut self,
+        store: &Store,
+        modify: &Modify,
+        description: &DatasetDescription,
+        options: UpdateOptions<'_>,
+    ) {
+        let request = Request {
+            description,
+            needs: &Needs::of_modify(modify),
+            settings: &store.settings,
+            union_default_graph: options.union_default_graph,
+            deletes_outside_graph: false,
+        };
+        match request.listed_graphs() {
+            Some(listed) => {
+                self.intent.read.extend(listed.graphs);
+                self.intent
+                    .read
+                    .extend(listed.graphs_or_groups.iter().cloned());
+                self.possible_groups.extend(listed.graphs_or_groups);
+            }
+            None => self.intent.exclusive = true,
+        }
+    }
+
+    pub(super) async fn begin<'s>(
+        &self,
+        store: &'s Store,
+        caller: &'s Caller,
+    ) -> Result<WriteTransaction<'s>, Error> {
+        let mut transaction = store.begin_write(caller, &self.intent).await?;
+        if self.intent.exclusive || self.possible_groups.is_empty() {
+            return Ok(transaction);
+        }
+        // The lock on a name also keeps a group of that name from being made.
+        let names = transaction.name_ids(&self.possible_groups).await?;
+        let reads_group: bool = sqlx::query_scalar(
+            "SELECT EXISTS (SELECT FROM quadrille.groups WHERE name = ANY ($1))",
+        )
+        .bind(names)
+        .fetch_one(&mut *transaction.connection)
+        .await?;
+        if !reads_group {
+            return Ok(transaction);
+        }
+        transaction.connection.end("ROLLBACK").await?;
+        transaction.connection.release();
+        let alone = Intent {
+            exclusive: true,
+            ..self.intent.clone()
+        };
+        store.begin_write(caller, &alone).await
+    }
+}
