@@ -23,7 +23,7 @@ BEGIN
     IF NOT quadrille.has_escapes(string) THEN
         RETURN string_to_array(string, NULL);
     END IF;
-    RETURN ARRAY(SELECT found[1] FROM regexp_matches(string, E'\x01..|.', 'g') AS found);
+    RETURN ARRAY(SELECT hit[1] FROM regexp_matches(string, E'\x01..|.', 'g') AS hit);
 END $$;
 
 CREATE FUNCTION quadrille.code_point(symbol text) RETURNS int
