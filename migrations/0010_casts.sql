@@ -54,6 +54,11 @@ BEGIN
         RETURN quadrille.double_term(quadrille.parse_float(btrim(t.lexical, E' \t\r\n'), 13));
     ELSIF t.kind = 50 AND kind = 12 THEN
         RETURN quadrille.float_term(quadrille.parse_float(btrim(t.lexical, E' \t\r\n'), 12));
+    ELSIF t.kind = 50 AND name IN ('integer', 'decimal') AND octet_length(t.lexical) < 100
+        AND t.lexical ~ (CASE kind WHEN 10 THEN '^-?[0-9]+$' ELSE '^-?[0-9]+(?:[.][0-9]+)?$' END)
+    THEN
+        -- The usual spelling needs no term in between.
+        RETURN quadrille.number_term(kind, t.lexical::numeric);
     ELSIF t.kind = 50 THEN
         t := quadrille.literal(btrim(t.lexical, E' \t\r\n'), datatype);
     END IF;

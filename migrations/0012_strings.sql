@@ -91,16 +91,20 @@ CREATE FUNCTION quadrille.is_ascii(string text) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN octet_length(string) = length(string);
 
-CREATE FUNCTION quadrille.map_characters(string text, map jsonb) RETURNS text
+-- Changes the case of the characters beyond ASCII. No result of a mapping is itself mapped.
+CREATE FUNCTION quadrille.map_case(string text, map jsonb) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
     symbol text;
-    mapped text[] := '{}';
+    done text := '';
 BEGIN
-    FOREACH symbol IN ARRAY string_to_array(string, NULL) LOOP
-        mapped := array_append(mapped, coalesce(map ->> symbol, symbol));
+    FOREACH symbol IN ARRAY string_to_array(regexp_replace(string, '[\u0001-\u007F]+', '', 'g'), NULL) LOOP
+        IF map ? symbol AND strpos(done, symbol) = 0 THEN
+            string := replace(string, symbol, map ->> symbol);
+            done := done || symbol;
+        END IF;
     END LOOP;
-    RETURN array_to_string(mapped, '');
+    RETURN string;
 END $$;
 
 CREATE FUNCTION quadrille.upper_case(string text) RETURNS text
@@ -108,7 +112,7 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
     RETURN CASE
         WHEN quadrille.is_ascii(string) THEN upper(string COLLATE "C")
-        ELSE quadrille.map_characters(string, quadrille.upper_cases())
+        ELSE quadrille.map_case(upper(string COLLATE "C"), quadrille.upper_cases())
     END;
 END $$;
 
@@ -139,8 +143,8 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
     RETURN CASE
         WHEN quadrille.is_ascii(string) THEN lower(string COLLATE "C")
-        ELSE quadrille.map_characters(
-            CASE WHEN strpos(string, 'Σ') > 0 THEN quadrille.lower_final_sigmas(string) ELSE string END,
+        ELSE quadrille.map_case(
+            lower(CASE WHEN strpos(string, 'Σ') > 0 THEN quadrille.lower_final_sigmas(string) ELSE string END COLLATE "C"),
             quadrille.lower_cases())
     END;
 END $$;

@@ -8,3 +8,4 @@ mod differential;
 mod embedded;
 mod load_command;
 mod readme;
+mod values;
