@@ -1,0 +1,207 @@
+//! A real primary, a real streaming replica, and servers on both.
+
+use std::thread;
+
+use quadrille_harness::{Cluster, Database, Server, Session, wait_until};
+use serde_json::json;
+
+const COUNT: &str = "SELECT ?o FROM <urn:group> { <urn:s> <urn:p> ?o }";
+
+struct Pair {
+    primary: Cluster,
+    replica: Cluster,
+    database: Database,
+}
+
+impl Pair {
+    /// `<urn:group>` starts with the graph `<urn:g>`, which has one triple.
+    fn start() -> Self {
+        let primary = Cluster::start();
+        let database = primary.database();
+        database.serve().put_graph("urn:g", "<urn:s> <urn:p> 0 .");
+        database.sql("SELECT quadrille.group_create('urn:group', false, NULL, NULL), quadrille.group_add('urn:group', 'urn:g')");
+        Self {
+            replica: primary.replica(),
+            primary,
+            database,
+        }
+    }
+
+    fn replica_url(&self) -> String {
+        self.replica.url(self.database.name())
+    }
+
+    fn on_replica(&self, sql: &str) -> String {
+        Session::open(&self.replica_url())
+            .sql(sql)
+            .concat()
+            .concat()
+    }
+
+    /// Returns once the server sends its queries to the replica.
+    fn serve(&self, lag_seconds: u32) -> Server {
+        let hosts = format!(
+            ":{},127.0.0.1:{}/",
+            self.primary.port(),
+            self.replica.port()
+        );
+        let url = self
+            .database
+            .url()
+            .replace(&format!(":{}/", self.primary.port()), &hosts);
+        let server = Server::builder()
+            .args(&["--database-url", &url, "--replica-url", &self.replica_url()])
+            .config(&format!("[store]\nreplica_lag_seconds = {lag_seconds}"))
+            .start();
+        let readers = "SELECT count(*) FROM pg_stat_activity WHERE query LIKE '%quadrille.guard%' AND pid <> pg_backend_pid()";
+        let before = self.on_replica(readers);
+        wait_until("the replica answers queries", || {
+            server.select(COUNT);
+            self.on_replica(readers) != before
+        });
+        server
+    }
+
+    fn pause_replay(&self) {
+        self.on_replica("SELECT pg_wal_replay_pause()");
+        wait_until("replay pauses", || {
+            self.on_replica("SELECT pg_get_wal_replay_pause_state()") == "paused"
+        });
+    }
+
+    fn catch_up(&self, position: &str) {
+        self.on_replica("SELECT pg_wal_replay_resume()");
+        let reached = format!("SELECT pg_last_wal_replay_lsn() >= '{position}'");
+        wait_until("the replica catches up", || {
+            self.on_replica(&reached) == "t"
+        });
+    }
+}
+
+/// Returns the position of the write.
+fn insert(server: &Server, graph: &str, number: u32) -> String {
+    let response = server.update(&format!(
+        "INSERT DATA {{ GRAPH <{graph}> {{ <urn:s> <urn:p> {number} }} }}"
+    ));
+    response.header("quadrille-position").unwrap().to_owned()
+}
+
+fn count_at(server: &Server, position: &str) -> usize {
+    server
+        .query_request(COUNT)
+        .header("quadrille-position", position)
+        .send()
+        .rows()
+        .len()
+}
+
+#[test]
+fn two_servers_outlast_the_replica_and_then_the_primary() {
+    let pair = Pair::start();
+    let servers = [pair.serve(3600), pair.serve(3600)];
+
+    // The replica stands still, so only a read with the token sees the write.
+    pair.pause_replay();
+    let position = insert(&servers[0], "urn:g", 1);
+    assert_eq!(servers[1].select(COUNT).len(), 1);
+    assert_eq!(count_at(&servers[1], &position), 2);
+
+    insert(&servers[1], "urn:h", 2);
+    let change = servers[1]
+        .patch("/groups")
+        .param("group", "urn:group")
+        .json(json!({ "add": ["urn:h"] }));
+    let changed = change.send().assert_success();
+    let position = changed.header("quadrille-position").unwrap();
+    assert_eq!(count_at(&servers[0], position), 3);
+    pair.catch_up(position);
+    for server in &servers {
+        assert_eq!(server.select(COUNT).len(), 3);
+    }
+
+    pair.replica.kill();
+    for server in &servers {
+        assert_eq!(server.select(COUNT).len(), 3);
+    }
+    pair.replica.restart();
+    pair.catch_up(&insert(&servers[0], "urn:g", 3));
+
+    pair.primary.kill();
+    let refused = servers[0]
+        .update_request("INSERT DATA { <urn:s> <urn:p> 0 }")
+        .send();
+    refused.assert_problem(503, "unavailable");
+    assert_eq!(servers[0].select(COUNT).len(), 4);
+    pair.replica.promote();
+    insert(&servers[0], "urn:g", 4);
+    let position = insert(&servers[1], "urn:h", 5);
+    assert_eq!(count_at(&servers[0], &position), 6);
+}
+
+#[test]
+fn a_lagging_replica_is_skipped() {
+    let pair = Pair::start();
+    let server = pair.serve(1);
+    pair.pause_replay();
+    insert(&server, "urn:g", 1);
+    wait_until("queries go to the primary", || {
+        server.select(COUNT).len() == 2
+    });
+}
+
+#[test]
+fn a_query_that_recovery_cancels_is_run_again() {
+    let pair = Pair::start();
+    pair.on_replica("ALTER SYSTEM SET max_standby_streaming_delay = 0");
+    pair.on_replica("SELECT pg_reload_conf()");
+    let server = pair.serve(3600);
+    // The query comes to wait for the table `groups` while it holds `store`, which replay then needs.
+    let (mut first, mut second) = (pair.database.session(), pair.database.session());
+    let lock = |session: &mut Session, table: &str| {
+        session.sql(&format!(
+            "BEGIN; LOCK quadrille.{table}; SELECT pg_switch_wal()"
+        ));
+        let locks = format!(
+            "SELECT count(*) FROM pg_locks WHERE mode = 'AccessExclusiveLock' AND granted AND relation = 'quadrille.{table}'::regclass"
+        );
+        wait_until("the replica takes the lock", || {
+            pair.on_replica(&locks) == "1"
+        });
+    };
+    lock(&mut first, "groups");
+    thread::scope(|scope| {
+        let query = scope.spawn(|| server.select(COUNT));
+        wait_until("the query waits", || {
+            pair.on_replica("SELECT count(*) FROM pg_locks WHERE NOT granted") == "1"
+        });
+        lock(&mut second, "store");
+        first.sql("ROLLBACK");
+        second.sql("ROLLBACK");
+        assert_eq!(query.join().unwrap().len(), 1);
+    });
+    assert!(pair.replica.log().contains("conflict with recovery"));
+}
+
+#[test]
+fn a_standby_alone_serves_read_only() {
+    let pair = Pair::start();
+    let server = Server::builder()
+        .args(&["--database-url", &pair.replica_url()])
+        .config("[store]\nconnection_wait_seconds = 1")
+        .start();
+    assert_eq!(server.select(COUNT).len(), 1);
+    server
+        .update_request("INSERT DATA { <urn:s> <urn:p> 1 }")
+        .send()
+        .assert_problem(403, "read-only");
+
+    pair.pause_replay();
+    let position = insert(&pair.database.serve(), "urn:g", 1);
+    let early = server
+        .query_request(COUNT)
+        .header("quadrille-position", &position)
+        .send();
+    early.assert_problem(503, "position-not-reached");
+    pair.catch_up(&position);
+    assert_eq!(count_at(&server, &position), 2);
+}
