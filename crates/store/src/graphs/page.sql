@@ -5,7 +5,7 @@ FROM (
         SELECT * FROM quadrille.graphs g
         WHERE quadrille.has_prefix(g.iri, prefix) AND quadrille.has_prefix(g.iri, $4)
           AND left(g.iri, 200) >= left($5, 200) AND g.iri > $5
-        ORDER BY left(g.iri, 200), g.iri LIMIT $6) g
+        ORDER BY left(g.iri, 200) FETCH FIRST $6 ROWS WITH TIES) g
     UNION
     SELECT (e.graph).*
     FROM (SELECT kind, iri, quadrille.iri_id(iri) AS name
