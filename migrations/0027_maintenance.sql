@@ -46,10 +46,10 @@ BEGIN
         )
         INSERT INTO quadrille.partition_statistics (part, quads, graphs, subjects, predicates, objects, changes)
         SELECT $1, coalesce(sum(quads), 0),
-               (SELECT count(*) FROM (SELECT DISTINCT ON (graph_id) FROM %1$s ORDER BY graph_id) AS graphs),
-               (SELECT count(*) FROM (SELECT DISTINCT ON (s) FROM %1$s ORDER BY s) AS subjects),
+               (SELECT count(*) FROM (SELECT DISTINCT ON (graph_id) graph_id FROM %1$s ORDER BY graph_id) AS graphs),
+               (SELECT count(*) FROM (SELECT DISTINCT ON (s) s FROM %1$s ORDER BY s) AS subjects),
                count(*),
-               (SELECT count(*) FROM (SELECT DISTINCT ON (o) FROM %1$s ORDER BY o) AS objects),
+               (SELECT count(*) FROM (SELECT DISTINCT ON (o) o FROM %1$s ORDER BY o) AS objects),
                quadrille.partition_changes($1)
         FROM predicates $sql$, quadrille.partition_table(measured_part))
     USING measured_part, steps, sample_percent;
