@@ -11,4 +11,5 @@ mod graph_sets;
 mod load_command;
 mod readme;
 mod replication;
+mod updates;
 mod values;

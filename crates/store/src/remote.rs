@@ -62,6 +62,18 @@ pub enum RemoteError {
     Failed { detail: String },
 }
 
+impl RemoteError {
+    /// For places that have only a text to report it in.
+    pub(crate) fn with_setting(&self) -> String {
+        match self {
+            Self::Refused { detail, setting } | Self::Limit { detail, setting } => {
+                format!("{detail} (see the setting {setting})")
+            }
+            Self::Failed { detail } => detail.clone(),
+        }
+    }
+}
+
 /// A response, ready for a parser on a blocking thread.
 pub(crate) struct Download {
     pub(crate) reader: Box<dyn Read + Send>,
@@ -92,7 +104,6 @@ impl Store {
             file_name: path.rsplit('/').next().map(str::to_owned),
             base_iri: Some(response.base),
             limits: self.settings.limits,
-            context_loader: Some(self.context_loader()),
             ..ReadOptions::default()
         };
         Ok(Download {
@@ -103,7 +114,7 @@ impl Store {
     }
 
     /// Fetches JSON-LD contexts under the same rules as LOAD. It blocks, as the parser does.
-    pub fn context_loader(&self) -> ContextLoader {
+    pub(crate) fn context_loader(&self) -> ContextLoader {
         let (store, runtime) = (self.clone(), Handle::current());
         Arc::new(move |iri| {
             let request = RemoteRequest {
@@ -113,7 +124,7 @@ impl Store {
             };
             let download = runtime.block_on(store.download(request));
             let mut context = Vec::new();
-            let mut reader = download.map_err(|error| error.to_string())?.reader;
+            let mut reader = download.map_err(|error| error.with_setting())?.reader;
             reader
                 .read_to_end(&mut context)
                 .map_err(|error| error.to_string())?;

@@ -26,10 +26,11 @@ impl Warning {
 
     /// For a failure that SILENT turns into success.
     pub(crate) fn silenced(keyword: &str, error: &Error) -> Self {
-        let mut text = format!("{keyword} SILENT failed: {error}");
-        if let Some(setting) = error.setting().filter(|setting| !text.contains(setting)) {
-            text = format!("{text} (see the setting {setting})");
-        }
+        let cause = match error {
+            Error::Remote(error) => error.with_setting(),
+            error => error.to_string(),
+        };
+        let text = format!("{keyword} SILENT failed: {cause}");
         Self::new(error.code(), text.replace(char::is_control, " "))
     }
 

@@ -118,6 +118,12 @@ impl Store {
             batch_quads: settings.batch_triples.min(settings.large_load_triples) as usize,
             shared_blank_nodes: options.shared_blank_nodes,
         };
+        let contexts = self.context_loader();
+        let sources = Box::new(sources.map(move |source| {
+            let mut source = source?;
+            source.options.context_loader = Some(contexts.clone());
+            Ok(source)
+        }));
         let parsing = spawn_blocking(move || parser.parse(sources));
         let Some(first) = batches.recv().await else {
             let (batch, report) = parsing.await??;

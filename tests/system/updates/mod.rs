@@ -1,0 +1,7 @@
+//! SPARQL Update, LOAD and SERVICE. What single operations mean is in `tests/cases/updates.txt`.
+
+mod concurrency;
+mod host;
+mod load;
+mod requests;
+mod service;
