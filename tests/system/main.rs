@@ -11,5 +11,6 @@ mod graph_sets;
 mod load_command;
 mod readme;
 mod replication;
+mod storage;
 mod updates;
 mod values;

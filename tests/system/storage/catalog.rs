@@ -25,7 +25,10 @@ fn an_id_lasts_until_drop_and_moves_with_the_triples() {
     assert_eq!(database.sql(rows), before, "a rename writes no quad");
 
     server.delete("/store?graph=urn:a").send().assert_success();
-    server.delete("/store?graph=urn:a").send().assert_status(404);
+    server
+        .delete("/store?graph=urn:a")
+        .send()
+        .assert_status(404);
     server.put_graph("urn:a", "");
     assert!(![a, b].contains(&id("urn:a")));
     assert_sound(&database);
@@ -45,9 +48,15 @@ fn automatic_ids_step_around_explicit_ones_even_after_a_drop() {
     register(json!({"iri": "urn:other", "id": 0})).assert_problem(409, "graph-id-conflict");
     register(json!({"iri": "urn:other", "id": -1})).assert_status(400);
 
-    server.delete("/store?graph=urn:explicit:4").send().assert_success();
+    server
+        .delete("/store?graph=urn:explicit:4")
+        .send()
+        .assert_success();
     let automatic = |iri| register(json!({"iri": iri})).assert_success().json()["id"].clone();
-    assert_eq!([automatic("urn:a"), automatic("urn:b"), automatic("urn:a")], [3, 5, 3]);
+    assert_eq!(
+        [automatic("urn:a"), automatic("urn:b"), automatic("urn:a")],
+        [3, 5, 3]
+    );
 }
 
 #[test]
@@ -60,10 +69,18 @@ fn a_staged_partition_is_renumbered_if_its_graphs_change_before_it_is_published(
 
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            let quads = ["urn:a", "urn:b", "urn:c"].map(|graph| in_graph(graph, &triples("a", 0..20)));
-            server.post("/store").body("application/n-quads", quads.concat()).send().assert_success();
+            let quads =
+                ["urn:a", "urn:b", "urn:c"].map(|graph| in_graph(graph, &triples("a", 0..20)));
+            server
+                .post("/store")
+                .body("application/n-quads", quads.concat())
+                .send()
+                .assert_success();
         });
-        wait_for(&database, "EXISTS (SELECT FROM quadrille.partitions WHERE state = 'staged')");
+        wait_for(
+            &database,
+            "EXISTS (SELECT FROM quadrille.partitions WHERE state = 'staged')",
+        );
         // The first two graphs swap their ids, and the id drawn for the third is taken.
         rival.sql(
             "SELECT quadrille.rename_graph(quadrille.iri_id(old), quadrille.iri_id(new))
@@ -72,8 +89,14 @@ fn a_staged_partition_is_renumbered_if_its_graphs_change_before_it_is_published(
         );
     });
     assert_eq!(
-        database.sql("SELECT graph, graph_id, count(*) FROM quadrille.statements GROUP BY 1, 2 ORDER BY 1"),
-        [["urn:a", "2", "21"], ["urn:b", "1", "21"], ["urn:c", "4", "20"]]
+        database.sql(
+            "SELECT graph, graph_id, count(*) FROM quadrille.statements GROUP BY 1, 2 ORDER BY 1"
+        ),
+        [
+            ["urn:a", "2", "21"],
+            ["urn:b", "1", "21"],
+            ["urn:c", "4", "20"]
+        ]
     );
     assert_sound(&database);
 }
@@ -85,7 +108,14 @@ fn conditions_are_checked_against_the_version() {
         let request = server.put("/store?graph=urn:g").header(header, value);
         request.body("text/turtle", "<urn:s> <urn:p> 1 .").send()
     };
-    let etag = || server.get("/store?graph=urn:g").send().header("etag").unwrap().to_owned();
+    let etag = || {
+        server
+            .get("/store?graph=urn:g")
+            .send()
+            .header("etag")
+            .unwrap()
+            .to_owned()
+    };
     put("if-match", "*").assert_status(412);
     put("if-none-match", "*").assert_status(201);
     put("if-none-match", "*").assert_status(412);
@@ -95,6 +125,10 @@ fn conditions_are_checked_against_the_version() {
     assert_eq!(etag(), first, "nothing changed");
     server.update("INSERT DATA { GRAPH <urn:g> { <urn:s> <urn:p> 2 } }");
     put("if-match", &first).assert_status(412);
-    server.delete("/store?graph=urn:g").header("if-match", &first).send().assert_status(412);
+    server
+        .delete("/store?graph=urn:g")
+        .header("if-match", &first)
+        .send()
+        .assert_status(412);
     put("if-match", &etag()).assert_success();
 }

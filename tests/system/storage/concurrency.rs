@@ -25,8 +25,17 @@ fn overlapping_uploads_of_the_same_new_terms_store_each_once() {
             });
         }
     });
-    assert_eq!(value(&database, "SELECT count(*) FROM quadrille.terms WHERE lexical LIKE 'round %'"), "180");
-    assert_eq!(value(&database, "SELECT count(*) FROM quadrille.statements"), "720");
+    assert_eq!(
+        value(
+            &database,
+            "SELECT count(*) FROM quadrille.terms WHERE lexical LIKE 'round %'"
+        ),
+        "180"
+    );
+    assert_eq!(
+        value(&database, "SELECT count(*) FROM quadrille.statements"),
+        "720"
+    );
     assert_sound(&database);
 }
 
@@ -40,7 +49,11 @@ fn a_reader_of_a_graph_that_is_replaced_sees_only_whole_versions() {
     let query = r#"SELECT ?mark (STR(COUNT(*)) AS ?size) FROM <urn:g> { ?s ?p ?o } GROUP BY (STRBEFORE(?o, " ") AS ?mark)"#;
     thread::scope(|scope| {
         let writers: Vec<_> = (0..4)
-            .map(|client| scope.spawn(move || (0..6).for_each(|round| drop(replace(5 + client + round % 3 * 25)))))
+            .map(|client| {
+                scope.spawn(move || {
+                    (0..6).for_each(|round| drop(replace(5 + client + round % 3 * 25)))
+                })
+            })
             .collect();
         let writers = std::sync::Arc::new(writers);
         for _ in 0..4 {
@@ -66,7 +79,10 @@ fn an_open_write_holds_up_neither_readers_nor_writers_of_other_graphs() {
     server.put_graph("urn:small", &triples("a", 0..5));
     server.put_graph("urn:large", &triples("a", 0..50));
     server.update("DROP GRAPH <urn:large>; COPY <urn:small> TO DEFAULT");
-    assert_eq!(server.count("SELECT (COUNT(*) AS ?n) FROM <urn:held> { ?s ?p ?o }"), 5);
+    assert_eq!(
+        server.count("SELECT (COUNT(*) AS ?n) FROM <urn:held> { ?s ?p ?o }"),
+        5
+    );
 }
 
 #[test]
@@ -87,7 +103,10 @@ fn compaction_never_takes_a_term_from_a_writer() {
             for round in 0..12 {
                 let document = triples(&format!("{size} {}", round % 2), 0..size);
                 server.put_graph(&graph, &document);
-                let stored = server.get("/store").param("graph", &graph).accept("application/n-triples");
+                let stored = server
+                    .get("/store")
+                    .param("graph", &graph)
+                    .accept("application/n-triples");
                 assert_eq!(stored.send().statements().len(), size);
             }
         };
@@ -96,6 +115,9 @@ fn compaction_never_takes_a_term_from_a_writer() {
         done.store(true, Ordering::Relaxed);
         assert!(outcomes.iter().all(Result::is_ok));
     });
-    assert_ne!(value(&database, "SELECT compactions FROM quadrille.store"), "0");
+    assert_ne!(
+        value(&database, "SELECT compactions FROM quadrille.store"),
+        "0"
+    );
     assert_sound(&database);
 }

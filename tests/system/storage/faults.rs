@@ -29,7 +29,10 @@ impl Writer {
                  ADD <urn:next> TO <{graph}>; DROP GRAPH <urn:next>"
             ))
         } else {
-            server.put("/store").param("graph", graph).body("text/turtle", triples)
+            server
+                .put("/store")
+                .param("graph", graph)
+                .body("text/turtle", triples)
         }
     }
 
@@ -53,21 +56,41 @@ impl Writer {
             "SELECT split_part(object, ' ', 1), count(*) FROM quadrille.statements WHERE graph = '{}' GROUP BY 1",
             self.graph
         ));
-        assert!(versions.len() == 1 && versions[0][1] == self.size.to_string(), "{}: {versions:?}", self.graph);
+        assert!(
+            versions.len() == 1 && versions[0][1] == self.size.to_string(),
+            "{}: {versions:?}",
+            self.graph
+        );
         let stored: u64 = versions[0][0].parse().unwrap();
-        assert!((self.acknowledged..=self.sent).contains(&stored), "{} lost a write", self.graph);
+        assert!(
+            (self.acknowledged..=self.sent).contains(&stored),
+            "{} lost a write",
+            self.graph
+        );
     }
 }
 
 #[test]
 fn a_crash_loses_no_acknowledged_write_and_leaves_no_partial_one() {
-    let rounds = std::env::var("QUADRILLE_TEST_FAULT_ROUNDS").map_or(4, |rounds| rounds.parse().unwrap());
+    let rounds =
+        std::env::var("QUADRILLE_TEST_FAULT_ROUNDS").map_or(4, |rounds| rounds.parse().unwrap());
     let mut random = StdRng::seed_from_u64(8);
     let cluster = Cluster::start();
     let database = cluster.database();
     let mut server = maintained(&database);
-    let mut writers = [("urn:small", 5, false), ("urn:middling", 30, false), ("urn:large", 60, false), ("urn:updated", 10, true)]
-        .map(|(graph, size, by_update)| Writer { graph, size, by_update, acknowledged: 0, sent: 0 });
+    let mut writers = [
+        ("urn:small", 5, false),
+        ("urn:middling", 30, false),
+        ("urn:large", 60, false),
+        ("urn:updated", 10, true),
+    ]
+    .map(|(graph, size, by_update)| Writer {
+        graph,
+        size,
+        by_update,
+        acknowledged: 0,
+        sent: 0,
+    });
 
     for round in 0..rounds {
         for writer in &mut writers {
@@ -77,7 +100,9 @@ fn a_crash_loses_no_acknowledged_write_and_leaves_no_partial_one() {
         thread::scope(|scope| {
             let (server, crashed) = (&server, &crashed);
             for writer in &mut writers {
-                scope.spawn(move || while writer.write(server) && !crashed.load(Ordering::Relaxed) {});
+                scope.spawn(
+                    move || while writer.write(server) && !crashed.load(Ordering::Relaxed) {},
+                );
             }
             scope.spawn(|| {
                 while !crashed.load(Ordering::Relaxed) {
@@ -102,7 +127,10 @@ fn a_crash_loses_no_acknowledged_write_and_leaves_no_partial_one() {
         for writer in &writers {
             writer.verify(&database);
         }
-        assert_eq!(value(&database, "SELECT count(*) FROM quadrille.graphs"), "5");
+        assert_eq!(
+            value(&database, "SELECT count(*) FROM quadrille.graphs"),
+            "5"
+        );
         assert_sound(&database);
     }
     wait_for(

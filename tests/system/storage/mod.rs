@@ -50,12 +50,17 @@ fn in_graph(graph: &str, triples: &str) -> String {
 #[track_caller]
 fn post_graph(server: &Server, graph: &str, turtle: &str) -> Response {
     let request = server.post("/store").param("graph", graph);
-    request.body("text/turtle", turtle.to_owned()).send().assert_success()
+    request
+        .body("text/turtle", turtle.to_owned())
+        .send()
+        .assert_success()
 }
 
 #[track_caller]
 fn changes(response: &Response) -> &str {
-    response.header("quadrille-changes").expect("a write reports its changes")
+    response
+        .header("quadrille-changes")
+        .expect("a write reports its changes")
 }
 
 /// The only value that a statement returns.
@@ -69,13 +74,18 @@ fn value(database: &Database, sql: &str) -> String {
 #[track_caller]
 fn wait_for(database: &Database, condition: &str) {
     let mut session = database.session();
-    wait_until(condition, || session.sql(&format!("SELECT {condition}")) == [["t"]]);
+    wait_until(condition, || {
+        session.sql(&format!("SELECT {condition}")) == [["t"]]
+    });
 }
 
 /// A column of a graph's row in the catalog.
 #[track_caller]
 fn catalog(database: &Database, graph: &str, column: &str) -> String {
-    value(database, &format!("SELECT {column} FROM quadrille.graphs WHERE iri = '{graph}'"))
+    value(
+        database,
+        &format!("SELECT {column} FROM quadrille.graphs WHERE iri = '{graph}'"),
+    )
 }
 
 #[track_caller]

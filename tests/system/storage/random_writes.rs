@@ -24,11 +24,19 @@ fn random_triples(random: &mut StdRng) -> BTreeSet<String> {
 
 fn as_quads(graph: &str, triples: &BTreeSet<String>) -> String {
     let triples: String = triples.iter().map(String::as_str).collect();
-    if graph.is_empty() { triples } else { in_graph(graph, &triples) }
+    if graph.is_empty() {
+        triples
+    } else {
+        in_graph(graph, &triples)
+    }
 }
 
 fn in_sparql(graph: &str) -> String {
-    if graph.is_empty() { "DEFAULT".into() } else { format!("GRAPH <{graph}>") }
+    if graph.is_empty() {
+        "DEFAULT".into()
+    } else {
+        format!("GRAPH <{graph}>")
+    }
 }
 
 fn drop_graph(model: &mut Model, graph: &str) {
@@ -40,26 +48,47 @@ fn drop_graph(model: &mut Model, graph: &str) {
 fn write(server: &Server, model: &mut Model, random: &mut StdRng) -> String {
     let [graph, other] = [(); 2].map(|()| GRAPHS[random.random_range(0..GRAPHS.len())]);
     let triples = random_triples(random);
-    let block = |body: &str| if graph.is_empty() { body.to_owned() } else { format!("GRAPH <{graph}> {{ {body} }}") };
+    let block = |body: &str| {
+        if graph.is_empty() {
+            body.to_owned()
+        } else {
+            format!("GRAPH <{graph}> {{ {body} }}")
+        }
+    };
     let update = match random.random_range(0..12) {
         kind @ 0..5 => {
             let replace = kind < 3;
             let mut brought = Model::from([(graph, triples)]);
             if kind % 2 == 0 {
-                brought.entry(other).or_default().extend(random_triples(random));
+                brought
+                    .entry(other)
+                    .or_default()
+                    .extend(random_triples(random));
             }
-            let body: String = brought.iter().map(|(graph, triples)| as_quads(graph, triples)).collect();
+            let body: String = brought
+                .iter()
+                .map(|(graph, triples)| as_quads(graph, triples))
+                .collect();
             let (mut inserted, mut deleted) = (0, 0);
             for (graph, triples) in brought {
                 let stored = model.entry(graph).or_default();
                 if replace {
                     deleted += std::mem::take(stored).len();
                 }
-                inserted += triples.into_iter().filter(|triple| stored.insert(triple.clone())).count();
+                inserted += triples
+                    .into_iter()
+                    .filter(|triple| stored.insert(triple.clone()))
+                    .count();
             }
             let request = server.post(if replace { "/store?replace" } else { "/store" });
-            let response = request.body("application/n-quads", body).send().assert_success();
-            assert_eq!(changes(&response), format!("inserted={inserted}, deleted={deleted}"));
+            let response = request
+                .body("application/n-quads", body)
+                .send()
+                .assert_success();
+            assert_eq!(
+                changes(&response),
+                format!("inserted={inserted}, deleted={deleted}")
+            );
             return format!("an upload to {graph:?} and perhaps {other:?}, replace={replace}");
         }
         5 => {
@@ -67,7 +96,9 @@ fn write(server: &Server, model: &mut Model, random: &mut StdRng) -> String {
             format!("INSERT DATA {{ {} }}", block(&as_quads("", &triples)))
         }
         6 => {
-            model.entry(graph).and_modify(|stored| stored.retain(|triple| !triples.contains(triple)));
+            model
+                .entry(graph)
+                .and_modify(|stored| stored.retain(|triple| !triples.contains(triple)));
             format!("DELETE DATA {{ {} }}", block(&as_quads("", &triples)))
         }
         7 if random.random() => {
@@ -79,8 +110,13 @@ fn write(server: &Server, model: &mut Model, random: &mut StdRng) -> String {
             format!("CLEAR SILENT {}", in_sparql(graph))
         }
         8 => {
-            model.entry(graph).and_modify(|stored| stored.retain(|triple| !triple.contains(MEMBERSHIP)));
-            format!("DELETE WHERE {{ {} }}", block(&format!("?s {MEMBERSHIP} ?o")))
+            model
+                .entry(graph)
+                .and_modify(|stored| stored.retain(|triple| !triple.contains(MEMBERSHIP)));
+            format!(
+                "DELETE WHERE {{ {} }}",
+                block(&format!("?s {MEMBERSHIP} ?o"))
+            )
         }
         kind => {
             let verb = ["ADD", "COPY", "MOVE"][kind - 9];
@@ -110,7 +146,10 @@ fn the_store_agrees_with_a_model() {
     let mut model = Model::from([("", BTreeSet::new())]);
     for step in 0..150 {
         let description = write(&server, &mut model, &mut random);
-        let quads: String = model.iter().map(|(graph, triples)| as_quads(graph, triples)).collect();
+        let quads: String = model
+            .iter()
+            .map(|(graph, triples)| as_quads(graph, triples))
+            .collect();
         let mut expected: Vec<_> = quads.lines().collect();
         expected.sort_unstable();
         assert_eq!(server.dump(), expected, "step {step}: {description}");

@@ -20,10 +20,16 @@ fn uploads_of_every_size_store_each_triple_once() {
 
         let mut expected: Vec<_> = once.lines().collect();
         expected.sort_unstable();
-        let stored = server.get("/store").param("graph", &graph).accept("application/n-triples");
+        let stored = server
+            .get("/store")
+            .param("graph", &graph)
+            .accept("application/n-triples");
         assert_eq!(stored.send().statements(), expected);
     }
-    assert_eq!(value(&database, "SELECT count(*) FROM quadrille.leases"), "0");
+    assert_eq!(
+        value(&database, "SELECT count(*) FROM quadrille.leases"),
+        "0"
+    );
     assert_sound(&database);
 }
 
@@ -71,11 +77,17 @@ fn one_load_of_many_graphs_fills_one_partition_that_is_ready_to_query() {
     let server = unmaintained(&database);
     let graph = |n| in_graph(&format!("urn:g:{n}"), &triples("a", n..n + 3));
     let quads: String = (0..100).map(graph).collect();
-    server.post("/store").body("application/n-quads", quads).send().assert_success();
+    server
+        .post("/store")
+        .body("application/n-quads", quads)
+        .send()
+        .assert_success();
     server.put_graph("urn:later", &triples("a", 0..3));
 
     assert_eq!(
-        database.sql("SELECT part, count(*), sum(triples) FROM quadrille.graphs GROUP BY part ORDER BY part"),
+        database.sql(
+            "SELECT part, count(*), sum(triples) FROM quadrille.graphs GROUP BY part ORDER BY part"
+        ),
         [["0", "2", "3"], ["1", "100", "300"]]
     );
     assert_eq!(
@@ -89,7 +101,8 @@ fn one_load_of_many_graphs_fills_one_partition_that_is_ready_to_query() {
         ),
         [["100", "34", "34", "3", "33"]]
     );
-    let visible = "SELECT relallvisible > 0 AND reltuples = 300 FROM pg_class WHERE relname = 'quads_1'";
+    let visible =
+        "SELECT relallvisible > 0 AND reltuples = 300 FROM pg_class WHERE relname = 'quads_1'";
     assert_eq!(value(&database, visible), "t");
     assert_sound(&database);
 }
@@ -97,14 +110,30 @@ fn one_load_of_many_graphs_fills_one_partition_that_is_ready_to_query() {
 #[test]
 fn replacing_touches_only_the_graphs_that_the_upload_brings() {
     let server = Server::start();
-    server.load("<urn:s> <urn:p> 0 . <urn:a> { <urn:s> <urn:p> 1, 2 } <urn:b> { <urn:s> <urn:p> 3 }");
+    server
+        .load("<urn:s> <urn:p> 0 . <urn:a> { <urn:s> <urn:p> 1, 2 } <urn:b> { <urn:s> <urn:p> 3 }");
     let replace = |request: quadrille_harness::Request| {
-        request.body("application/trig", "<urn:a> { <urn:s> <urn:p> 4 }").send().assert_success()
+        request
+            .body("application/trig", "<urn:a> { <urn:s> <urn:p> 4 }")
+            .send()
+            .assert_success()
     };
-    assert_eq!(changes(&replace(server.post("/store?replace"))), "inserted=1, deleted=2");
+    assert_eq!(
+        changes(&replace(server.post("/store?replace"))),
+        "inserted=1, deleted=2"
+    );
     assert_eq!(server.dump().len(), 3);
-    assert_eq!(changes(&replace(server.put("/store?all"))), "inserted=1, deleted=3");
-    assert_eq!(value(server.database(), "SELECT string_agg(iri, ' ') FROM quadrille.graphs"), "urn:a");
+    assert_eq!(
+        changes(&replace(server.put("/store?all"))),
+        "inserted=1, deleted=3"
+    );
+    assert_eq!(
+        value(
+            server.database(),
+            "SELECT string_agg(iri, ' ') FROM quadrille.graphs"
+        ),
+        "urn:a"
+    );
 }
 
 #[test]
@@ -117,7 +146,10 @@ fn only_an_empty_body_empties_a_graph() {
         let request = server.put(path).body("application/trig", swallowed);
         request.send().assert_problem(400, "no-triples");
     }
-    assert_eq!(changes(&server.put_graph("urn:g", "")), "inserted=0, deleted=1");
+    assert_eq!(
+        changes(&server.put_graph("urn:g", "")),
+        "inserted=0, deleted=1"
+    );
     assert_eq!(catalog(server.database(), "urn:g", "triples"), "0");
 }
 
@@ -125,7 +157,9 @@ fn only_an_empty_body_empties_a_graph() {
 fn blank_nodes_are_scoped_to_a_document_across_batches() {
     let database = Database::new();
     let server = unmaintained(&database);
-    let document: String = (0..50).map(|n| format!("_:b <urn:p> \"{n}\" .\n")).collect();
+    let document: String = (0..50)
+        .map(|n| format!("_:b <urn:p> \"{n}\" .\n"))
+        .collect();
     let subjects = |graph: &str| {
         let count = "SELECT count(DISTINCT subject) FROM quadrille.statements";
         value(&database, &format!("{count} WHERE graph = '{graph}'"))
@@ -136,9 +170,23 @@ fn blank_nodes_are_scoped_to_a_document_across_batches() {
     assert_eq!(subjects("urn:posted"), "2");
 
     let scratch = Scratch::new();
-    let (a, b) = (scratch.write("a.nt", &document), scratch.write("b.nt", &document));
-    database.run(&["load", &a, &b, "--graph", "urn:apart"]).assert_success();
-    database.run(&["load", &a, &b, "--graph", "urn:shared", "--shared-blank-nodes"]).assert_success();
+    let (a, b) = (
+        scratch.write("a.nt", &document),
+        scratch.write("b.nt", &document),
+    );
+    database
+        .run(&["load", &a, &b, "--graph", "urn:apart"])
+        .assert_success();
+    database
+        .run(&[
+            "load",
+            &a,
+            &b,
+            "--graph",
+            "urn:shared",
+            "--shared-blank-nodes",
+        ])
+        .assert_success();
     assert_eq!([subjects("urn:apart"), subjects("urn:shared")], ["2", "1"]);
 }
 
@@ -148,7 +196,12 @@ fn a_long_document_is_parsed_on_several_threads_and_reports_its_first_error() {
     let padding = "x".repeat(4000);
     let line = |n| format!("_:b <urn:p> \"{n}\" . # {padding}\n");
     let mut lines: Vec<_> = (0..3500).map(line).collect();
-    let put = |lines: &[String]| server.put("/store?default").body("application/n-triples", lines.concat()).send();
+    let put = |lines: &[String]| {
+        server
+            .put("/store?default")
+            .body("application/n-triples", lines.concat())
+            .send()
+    };
     put(&lines).assert_success();
     let counts = "SELECT count(*), count(DISTINCT subject) FROM quadrille.statements";
     assert_eq!(server.database().sql(counts), [["3500", "1"]]);
@@ -164,9 +217,16 @@ fn set_iris_are_refused_and_aliases_mean_the_unnamed_graph() {
     let server = Server::start();
     let post = |graph: &str| {
         let quads = in_graph(graph, "<urn:s> <urn:p> <urn:o> .\n");
-        server.post("/store").body("application/n-quads", quads).send()
+        server
+            .post("/store")
+            .body("application/n-quads", quads)
+            .send()
     };
-    let in_sql = |graph: &str| server.database().try_sql(&format!("SELECT quadrille.add_graph('{graph}')"));
+    let in_sql = |graph: &str| {
+        server
+            .database()
+            .try_sql(&format!("SELECT quadrille.add_graph('{graph}')"))
+    };
     for set in [
         "urn:quadrille:all",
         "urn:quadrille:named",
@@ -203,10 +263,17 @@ fn an_upload_that_fails_or_is_cut_off_leaves_nothing() {
     server.put_graph("urn:g", &triples("old", 0..5));
     let before = server.dump();
 
-    let broken = server.put("/store?graph=urn:g").body("text/turtle", triples("new", 0..200) + "broken");
+    let broken = server
+        .put("/store?graph=urn:g")
+        .body("text/turtle", triples("new", 0..200) + "broken");
     broken.send().assert_status(400);
-    let refused = server.put("/store?graph=urn:g").header("if-none-match", "*");
-    refused.body("text/turtle", triples("new", 0..200)).send().assert_status(412);
+    let refused = server
+        .put("/store?graph=urn:g")
+        .header("if-none-match", "*");
+    refused
+        .body("text/turtle", triples("new", 0..200))
+        .send()
+        .assert_status(412);
 
     let half = triples("cut", 0..5000);
     let mut stream = TcpStream::connect(server.address()).unwrap();
@@ -217,14 +284,20 @@ fn an_upload_that_fails_or_is_cut_off_leaves_nothing() {
          Content-Length: {length}\r\n\r\n{half}"
     )
     .unwrap();
-    wait_for(&database, "EXISTS (SELECT FROM quadrille.terms WHERE lexical = 'cut 0')");
+    wait_for(
+        &database,
+        "EXISTS (SELECT FROM quadrille.terms WHERE lexical = 'cut 0')",
+    );
     // A stalled client holds no lock on its graph.
     post_graph(&server, "urn:g", &triples("old", 0..5));
     drop(stream);
 
     wait_for(&database, "NOT EXISTS (SELECT FROM quadrille.leases)");
     assert_eq!(server.dump(), before);
-    assert_eq!(value(&database, "SELECT count(*) FROM quadrille.partitions"), "1");
+    assert_eq!(
+        value(&database, "SELECT count(*) FROM quadrille.partitions"),
+        "1"
+    );
     assert_sound(&database);
 }
 
