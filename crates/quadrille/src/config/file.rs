@@ -55,9 +55,13 @@ mod tests {
     }
 
     #[test]
-    fn the_production_example_is_valid() {
-        let config = parse(&example("production.toml")).unwrap();
-        let config = config.into_config().unwrap();
+    fn the_production_example_is_valid_once_it_has_its_secrets() {
+        let mut layer = parse(&example("production.toml")).unwrap();
+        let token = "t".repeat(32);
+        layer.set("access.users.pipeline.tokens", Some(vec![token]));
+        let hash = quadrille_server::hash_password("a password");
+        layer.set("access.users.operator.password_hash", Some(hash));
+        let config = layer.into_config().unwrap();
         config.store.validate().unwrap();
         quadrille_server::Server::new(&config.http, &config.access).unwrap();
     }
