@@ -12,7 +12,7 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
@@ -24,6 +24,7 @@ use crate::socket::Socket;
 use crate::{Account, Installation, SUPERUSER};
 
 const POLL: Duration = Duration::from_millis(10);
+const QUIET_WAIT: Duration = Duration::from_secs(10);
 const LARGEST_LOG: u64 = 16 << 20;
 /// PostgreSQL recurses over a statement's nesting, and compiled queries can be very deep.
 const WANTED_STACK: u64 = 64 << 20;
@@ -119,6 +120,7 @@ impl Cluster {
     /// Starts the server unless it runs, and waits until it takes connections, however long
     /// recovery lasts. Callers must not start one cluster at the same time.
     pub fn start(&self, parameters: &[(String, String)]) -> Result<()> {
+        let mut pause = self.pauses();
         loop {
             if self.is_ready() {
                 return Ok(());
@@ -126,7 +128,7 @@ impl Cluster {
             if let Some(lock) = self.lock_if_stopped()? {
                 return self.launch(lock, parameters);
             }
-            thread::sleep(POLL);
+            pause();
         }
     }
 
@@ -150,13 +152,14 @@ impl Cluster {
 
     /// Shuts the server down cleanly, ending its sessions, and waits for that.
     pub fn stop(&self) -> Result<()> {
+        let mut pause = self.pauses();
         let mut signalled = false;
         while !self.is_stopped()? {
             if !signalled && let Some(pid) = self.postmaster() {
                 kill(pid, Signal::SIGINT).context("cannot stop PostgreSQL")?;
                 signalled = true;
             }
-            thread::sleep(POLL);
+            pause();
         }
         Ok(())
     }
@@ -185,6 +188,7 @@ impl Cluster {
             .spawn()
             .context("cannot run postgres")?;
         drop((command, entrance));
+        let mut pause = self.pauses();
         while !self.is_ready() {
             if child.try_wait()?.is_some() {
                 let log = fs::read(self.log_path())?;
@@ -192,10 +196,22 @@ impl Cluster {
                 let news = String::from_utf8_lossy(news);
                 bail!("PostgreSQL did not start:\n{}", news.trim_end());
             }
-            thread::sleep(POLL);
+            pause();
         }
         thread::spawn(move || child.wait());
         Ok(())
+    }
+
+    /// The pause of a polling loop, which explains a long wait once.
+    fn pauses(&self) -> impl FnMut() {
+        let mut quiet_until = Some(Instant::now() + QUIET_WAIT);
+        move || {
+            if quiet_until.take_if(|end| *end < Instant::now()).is_some() {
+                let log = self.log_path();
+                tracing::info!("waiting for PostgreSQL, whose log is {}", log.display());
+            }
+            thread::sleep(POLL);
+        }
     }
 
     /// PostgreSQL refuses to start if the process id that a killed server left is in use again.

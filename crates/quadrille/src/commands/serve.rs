@@ -5,6 +5,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use anyhow::{Context, Result};
 use clap::Args;
 use futures::FutureExt;
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use quadrille_server::Server;
 use tokio::net::TcpListener;
 
@@ -55,6 +56,7 @@ impl Serve {
     pub(crate) async fn run(self, system: &mut System) -> Result<()> {
         let http = &system.config.http;
         let server = Server::new(http, &system.config.access).context(Failure::Usage)?;
+        allow_many_connections();
         let listener = TcpListener::bind(http.bind).await;
         let listener = listener.with_context(|| format!("cannot listen on {}", http.bind))?;
         let shutdown = system.shutdown.clone();
@@ -70,6 +72,13 @@ impl Serve {
             .await;
         maintenance.abort();
         Ok(())
+    }
+}
+
+/// Each connection is an open file, and shells start with a limit as low as 256 of those.
+fn allow_many_connections() {
+    if let Ok((soft, hard)) = getrlimit(Resource::RLIMIT_NOFILE) {
+        let _ = setrlimit(Resource::RLIMIT_NOFILE, hard.min(10_240).max(soft), hard);
     }
 }
 
