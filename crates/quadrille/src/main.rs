@@ -45,8 +45,13 @@ fn run(arguments: Arguments) -> Result<()> {
         Command::Completions(command) => return command.run(),
     };
     command.add_flags(&mut flags);
-    let config = Config::load(arguments.store.config.as_deref(), flags).context(Failure::Usage)?;
+    let mut config =
+        Config::load(arguments.store.config.as_deref(), flags).context(Failure::Usage)?;
     let is_server = matches!(command, StoreCommand::Serve(_));
+    if !is_server {
+        // A command must see what the one before it wrote.
+        config.store.replica_urls.clear();
+    }
     logging::start(&config.log, is_server).context(Failure::Usage)?;
 
     let runtime = tokio::runtime::Builder::new_multi_thread()

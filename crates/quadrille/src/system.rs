@@ -11,7 +11,7 @@ use quadrille_server::Fetcher;
 use quadrille_store::Store;
 
 use crate::config::Config;
-use crate::exit::Failure;
+use crate::exit::{self, Failure};
 use crate::shutdown::Shutdown;
 use crate::terminal;
 
@@ -75,7 +75,8 @@ impl System {
         if let Some(store) = &self.store
             && let Err(error) = store.maintain_once().await
         {
-            terminal::warn(format_args!("the store could not be tidied up: {error}"));
+            let cause = exit::message(&error.into());
+            terminal::warn(format_args!("the store could not be tidied up: {cause}"));
         }
     }
 

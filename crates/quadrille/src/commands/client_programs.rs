@@ -139,6 +139,10 @@ fn client(system: &System, name: &str, url: &str) -> Result<Command> {
     // Other users can read a process's arguments.
     let (url, password) = take_password(url);
     command.envs(password.map(|password| ("PGPASSWORD", password)));
+    if url.contains(',') {
+        // Among several hosts, seek the primary as the store does.
+        command.env("PGTARGETSESSIONATTRS", "primary");
+    }
     command.arg(format!("--dbname={url}")).kill_on_drop(true);
     Ok(command)
 }

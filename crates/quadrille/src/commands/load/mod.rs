@@ -107,7 +107,6 @@ impl Load {
             let (files, current, counter) = (files.clone(), current.clone(), line.byte_counter());
             let defaults = ReadOptions {
                 limits: store.settings().limits,
-                context_loader: Some(store.context_loader()),
                 ..ReadOptions::default()
             };
             move |(index, target)| {
