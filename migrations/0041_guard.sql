@@ -103,8 +103,9 @@ BEGIN
 
     WHEN 'predicate sizes' THEN
         sizes := ARRAY(
-            SELECT unnest(ARRAY[s.part, s.quads, s.subjects, s.objects, cardinality(s.frequent_objects)]
-                          || s.frequent_objects || s.frequent_counts)
+            SELECT unnest(ARRAY[s.part, s.quads, s.subjects, s.objects, cardinality(s.frequent_objects),
+                                cardinality(s.object_quantiles)]
+                          || s.frequent_objects || s.frequent_counts || s.object_quantiles)
             FROM quadrille.predicate_statistics s WHERE s.p = subject_id);
     END CASE;
 

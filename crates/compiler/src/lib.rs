@@ -1,9 +1,21 @@
 //! SPARQL algebra to PostgreSQL statements.
+//!
+//! | stage | module | yields |
+//! |---|---|---|
+//! | plan | `plan` | steps in order, each join with its method and each scan with its index |
+//! | emit | `emit`, `expression` | a typed SQL tree |
+//! | print | `sql` | text and parameters |
 
 mod context;
+mod emit;
+mod expression;
+mod needs;
+mod plan;
+mod sql;
 mod statement;
 
-pub use context::{Context, Guard, Needs, PartitionStatistics, PredicateStatistics, Statistics};
+pub use context::{Context, Guard, PartitionStatistics, PredicateStatistics, Statistics};
+pub use needs::Needs;
 pub use statement::{Column, Parameter, Statement};
 
 use quadrille_syntax::algebra::{Modify, Query};
@@ -12,18 +24,47 @@ use quadrille_syntax::algebra::{Modify, Query};
 pub enum CompileError {
     #[error("the request is too large to compile: {0}")]
     TooLarge(&'static str),
+    #[error("SERVICE cannot be called from this place in a request")]
+    UnansweredService,
 }
 
 /// Rows are solutions for SELECT, distinct triples for CONSTRUCT and DESCRIBE, and for ASK one row
 /// or none.
-pub fn compile_query(_query: &Query, _context: &Context<'_>) -> Result<Statement, CompileError> {
-    todo!()
+pub fn compile_query(query: &Query, context: &Context<'_>) -> Result<Statement, CompileError> {
+    statement(&plan::plan_query(query, context)?, context)
 }
 
 /// Each row is one quad to delete or insert, and may repeat. The columns are `inserts boolean`; the
 /// term ids `g`, `s`, `p` and `o`; and `new_g`, `new_s`, `new_p` and `new_o`, of type
 /// `quadrille.term`. An id is NULL where the dictionary lacks the term, which the `new_` column then
 /// holds; that happens in insertions only. Quads that are not valid RDF are left out.
-pub fn compile_modify(_modify: &Modify, _context: &Context<'_>) -> Result<Statement, CompileError> {
-    todo!()
+pub fn compile_modify(modify: &Modify, context: &Context<'_>) -> Result<Statement, CompileError> {
+    statement(&plan::plan_modify(modify, context)?, context)
+}
+
+/// The plan that [`compile_query`] follows, as an indented list of steps.
+pub fn describe_plan(query: &Query, context: &Context<'_>) -> Result<String, CompileError> {
+    Ok(plan::plan_query(query, context)?
+        .plan
+        .describe(&query.variables))
+}
+
+fn statement(root: &plan::Root, context: &Context<'_>) -> Result<Statement, CompileError> {
+    let (tree, columns) = emit::emit(root, context.guard);
+    let (sql, parameters) = sql::print(&tree);
+    if parameters.len() > usize::from(u16::MAX) {
+        return Err(CompileError::TooLarge(
+            "it has more than 65,535 different terms outside VALUES and IN",
+        ));
+    }
+    Ok(Statement {
+        sql,
+        parameters,
+        columns,
+    })
+}
+
+/// Runs one level of a recursion over a tree whose depth the user chooses.
+fn descend<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, level)
 }

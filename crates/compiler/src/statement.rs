@@ -1,6 +1,13 @@
 //! The compiler's result: SQL, its parameters, and how to read its rows.
+//!
+//! A term travels as an id and a text, in both directions. An inline id needs no text. Otherwise
+//! only the id's tag counts, and the text is the lexical form, after the language or datatype and a
+//! space if the tag has one.
 
-use oxrdf::TermRef;
+use std::borrow::Cow;
+
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef};
+use quadrille_model::{Tag, TermId, TermRow, unescape_text};
 
 #[derive(Clone, Debug)]
 pub struct Statement {
@@ -18,21 +25,60 @@ pub enum Parameter {
     Texts(Vec<Option<String>>),
 }
 
-/// Where one term lies in a row: an id (`bigint`), a text, or both.
-#[derive(Clone, Debug)]
+/// Where one term lies in a row: an id (`bigint`), a text, or both. With neither it is unbound.
+#[derive(Clone, Debug, Default)]
 pub struct Column {
     pub id: Option<usize>,
     pub text: Option<usize>,
+    /// The tag of a column that has no id.
+    pub(crate) tag: Option<Tag>,
 }
 
 impl Column {
     /// The term in this column, given the row's fields. `scratch` holds text that has to be built.
     pub fn decode<'a>(
         &self,
-        _id: Option<i64>,
-        _text: Option<&'a str>,
-        _scratch: &'a mut String,
+        id: Option<i64>,
+        text: Option<&'a str>,
+        scratch: &'a mut String,
     ) -> Option<TermRef<'a>> {
-        todo!()
+        let Some(text) = text else {
+            scratch.clear();
+            let datatype = TermId(id?).write_inline(scratch)?;
+            return Some(LiteralRef::new_typed_literal(scratch, datatype).into());
+        };
+        let text = match unescape_text(text) {
+            Cow::Borrowed(text) => text,
+            Cow::Owned(text) => {
+                *scratch = text;
+                scratch
+            }
+        };
+        Some(match self.tag.or(id.map(|id| TermId(id).tag()))? {
+            Tag::Iri => NamedNodeRef::new_unchecked(text).into(),
+            Tag::Blank => BlankNodeRef::new_unchecked(text).into(),
+            Tag::String => LiteralRef::new_simple_literal(text).into(),
+            Tag::LangString => {
+                let (language, lexical) = text.split_once(' ')?;
+                LiteralRef::new_language_tagged_literal_unchecked(lexical, language).into()
+            }
+            _ => {
+                let (datatype, lexical) = text.split_once(' ')?;
+                LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(datatype)).into()
+            }
+        })
     }
+}
+
+/// The id and text from which `quadrille.received_term` rebuilds a term.
+pub(crate) fn encode(term: TermRef<'_>) -> (TermId, Option<String>) {
+    if let Some(id) = TermId::inline(term) {
+        return (id, None);
+    }
+    let row = TermRow::of(term);
+    let text = match row.language.or(row.datatype) {
+        Some(qualifier) => format!("{qualifier} {}", row.lexical),
+        None => row.lexical.into_owned(),
+    };
+    (TermId::new(Tag::of(term), 0), Some(text))
 }

@@ -12,12 +12,13 @@
 //! and zone are ordered like their values.
 
 use std::fmt::{self, Write};
+use std::ops::RangeInclusive;
 
 use oxrdf::vocab::xsd;
 use oxrdf::{NamedNodeRef, TermRef};
 
 use crate::xsd::{Moment, NAMESPACE, Numeral, civil_from_days};
-use crate::{Kind, Tag, TermId};
+use crate::{Kind, Tag, TermId, TermRow};
 
 const ZERO: i64 = 1 << (TermId::PAYLOAD_BITS - 1);
 const DECIMAL_PLACES: usize = 6;
@@ -41,6 +42,46 @@ impl TermId {
             _ => return None,
         };
         (payload >> Self::PAYLOAD_BITS == 0).then(|| Self::new(tag, payload))
+    }
+
+    /// For a number, date or dateTime: in each tag that it can be compared with, a range of ids such
+    /// that those below are less and those above greater, whatever their zone or precision.
+    pub fn inline_ids_near(term: TermRef<'_>) -> Option<Vec<RangeInclusive<Self>>> {
+        const SECONDS_BEFORE_1970: f64 = 719_528.0 * 86_400.0;
+        const WIDEST_ZONE: f64 = 14.0 * 3600.0;
+        let around = |tag, payload: f64, margin: f64| {
+            let id = |payload: f64| Self::new(tag, (payload as i64).clamp(0, 2 * ZERO - 1));
+            id(payload - margin)..=id(payload + margin)
+        };
+        let row = TermRow::of(term);
+        if let Some(value) = row.approx.filter(|value| value.is_finite()) {
+            // The margin covers promotion to xsd:float.
+            let number = |tag, scaled: f64| {
+                let id =
+                    |scaled: f64| Self::new(tag, (scaled as i64).clamp(-ZERO, ZERO - 1) + ZERO);
+                let margin = scaled.abs() * 1e-6;
+                id((scaled - margin).ceil())..=id((scaled + margin).floor())
+            };
+            return Some(vec![
+                number(Tag::Integer, value),
+                number(Tag::Decimal, value * 1e6),
+            ]);
+        }
+        let (tag, ticks_per_second) = match row.kind {
+            Kind::Date => (Tag::Date, 1.0 / 86_400.0),
+            Kind::DateTime => (Tag::DateTime, 1000.0),
+            _ => return None,
+        };
+        let seconds = row.exact?.as_str().parse::<f64>().ok()? + SECONDS_BEFORE_1970;
+        let (tick, per_second) = (
+            f64::from(1 << ZONE_BITS),
+            ticks_per_second * f64::from(1 << ZONE_BITS),
+        );
+        Some(vec![around(
+            tag,
+            seconds * per_second,
+            WIDEST_ZONE * per_second + 2.0 * tick,
+        )])
     }
 
     /// Appends the lexical form of an inline id and returns its datatype. Other ids give `None`.

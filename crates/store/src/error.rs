@@ -234,6 +234,9 @@ impl From<CompileError> for Error {
     fn from(error: CompileError) -> Self {
         match error {
             CompileError::TooLarge(reason) => Self::TooComplex(reason),
+            CompileError::UnansweredService => {
+                Self::invalid("service-not-called", error.to_string())
+            }
         }
     }
 }

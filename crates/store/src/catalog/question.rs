@@ -196,9 +196,19 @@ impl Catalog<'_> {
         let parsed = reply.predicate.get_or_init(|| {
             let mut entries = Vec::new();
             let mut rest = &*reply.sizes;
-            while let [part, quads, subjects, objects, frequent, ref tail @ ..] = *rest {
+            while let [
+                part,
+                quads,
+                subjects,
+                objects,
+                frequent,
+                bounds,
+                ref tail @ ..,
+            ] = *rest
+            {
                 let (ids, tail) = tail.split_at(frequent as usize);
                 let (counts, tail) = tail.split_at(frequent as usize);
+                let (quantiles, tail) = tail.split_at(bounds as usize);
                 let pair = |(&id, &count)| (TermId(id), count as u64);
                 entries.push(PredicateStatistics {
                     partition: PartitionId(part as i32),
@@ -206,6 +216,7 @@ impl Catalog<'_> {
                     subjects: subjects as u64,
                     objects: objects as u64,
                     frequent_objects: ids.iter().zip(counts).map(pair).collect(),
+                    object_quantiles: quantiles.iter().copied().map(TermId).collect(),
                 });
                 rest = tail;
             }

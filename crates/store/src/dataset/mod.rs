@@ -87,24 +87,22 @@ impl Request<'_> {
             |sources, clause| read.extend(selectors(sources).into_iter().map(|s| (s, clause)));
         let names = needs.graph_names.iter().map(Selector::of);
         // `GRAPH <name>` means the default graph if the name is one of the unnamed graph's.
-        let reads_default =
-            needs.reads_default_graph || names.clone().any(|s| s == Selector::Unnamed);
+        let reads_default = needs.reads_default_graph
+            || needs.describes
+            || names.clone().any(|s| s == Selector::Unnamed);
         if reads_default {
             add(&description.default, Clause::From);
             add(&description.not_default, Clause::From);
         }
-        if needs.ranges_over_graphs || !needs.graph_names.is_empty() {
+        let reads_named = needs.ranges_over_graphs || needs.describes;
+        if reads_named || !needs.graph_names.is_empty() {
             add(&description.named, Clause::FromNamed);
             add(&description.not_named, Clause::FromNamed);
         }
         read.extend(names.map(|selector| (selector, Clause::FromNamed)));
         if !description.is_given() {
             read.extend(reads_default.then(|| self.implied_default()));
-            read.extend(
-                needs
-                    .ranges_over_graphs
-                    .then_some((Selector::Named, Clause::FromNamed)),
-            );
+            read.extend(reads_named.then_some((Selector::Named, Clause::FromNamed)));
         }
         let mut listed = ListedGraphs::default();
         for source in read {
@@ -162,13 +160,13 @@ impl Resolver<'_, '_> {
             named: Scope::EMPTY,
             by_name,
         };
-        if needs.reads_default_graph {
+        if needs.reads_default_graph || needs.describes {
             if self.request.deletes_outside_graph && default_choice.has_named_graphs() {
                 self.causes.note(Cause::DeleteOutsideGraph);
             }
             dataset.default = self.sets.merged_scope(default_choice);
         }
-        if needs.ranges_over_graphs {
+        if needs.ranges_over_graphs || needs.describes {
             dataset.named = self.sets.scope(named_choice);
         }
         Resolved {

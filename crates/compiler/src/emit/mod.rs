@@ -1,0 +1,163 @@
+//! From a plan to a SQL tree, operator by operator.
+//!
+//! The plan has chosen order, method and index, and the SQL is written so that PostgreSQL follows
+//! them: a lookup is a `LATERAL` subquery behind `OFFSET 0`, and `+ 0` hides a condition from an
+//! index that must not be used.
+
+mod closure;
+mod graph_sets;
+mod group;
+mod output;
+mod pipeline;
+mod relation;
+mod scan;
+mod select;
+mod templates;
+mod values;
+
+use std::cell::RefCell;
+
+use quadrille_model::PartitionId;
+use quadrille_syntax::algebra::Variable;
+
+use self::relation::Relation;
+use crate::expression::{Bindings, Solution, Value};
+use crate::plan::{Node, Plan, Root, VariableSet};
+use crate::sql::{Alias, Common, Evaluation, Expr, Query, Select, Source, call};
+use crate::{Column, Guard, descend};
+
+pub(crate) fn emit(root: &Root, guard: Option<&Guard>) -> (Query, Vec<Column>) {
+    let emitter = Emitter::default();
+    let relation = emitter.relation(&root.plan, &Outside::default(), &root.output.variables());
+    let (mut select, columns) = output::output(relation, &root.output);
+    // OFFSET is evaluated once, before the first row, even if the planner finds the query empty.
+    select.offset =
+        guard.map(|Guard(arguments)| call("guard", arguments.iter().cloned().map(Expr::parameter)));
+    let unions = emitter.partition_unions.into_inner().into_iter().rev();
+    let query = unions.fold(Query::from(select), |query, (partitions, name)| {
+        query.with(Common {
+            name,
+            evaluation: Evaluation::Inlined,
+            query: Query::union(
+                true,
+                partitions
+                    .into_iter()
+                    .map(Source::Partition)
+                    .map(Select::all),
+            ),
+        })
+    });
+    (query, columns)
+}
+
+#[derive(Default)]
+struct Emitter {
+    /// Each list of several partitions that is read, and the name of their union.
+    partition_unions: RefCell<Vec<(Vec<PartitionId>, Alias)>>,
+}
+
+/// The values that a plan gets from the query around it.
+#[derive(Clone, Default)]
+struct Outside {
+    passed: Bindings,
+    substituted: Bindings,
+    /// Whether the plan may be evaluated many times.
+    repeated: bool,
+}
+
+impl Outside {
+    fn substituting(bindings: &Bindings, plan: &Plan) -> Self {
+        Self {
+            passed: Bindings::new(),
+            substituted: restricted(bindings, &plan.mentioned),
+            repeated: true,
+        }
+    }
+
+    /// The value that every solution must agree with, if there is one.
+    fn known(&self, variable: Variable) -> Option<&Value> {
+        self.passed.get(&variable).or_else(|| {
+            self.substituted
+                .get(&variable)
+                .filter(|value| value.certain)
+        })
+    }
+
+    /// Whether this very value came from outside, so that no column has to carry it back there.
+    fn provides(&self, variable: Variable, value: &Value) -> bool {
+        [&self.passed, &self.substituted]
+            .into_iter()
+            .filter_map(|given| given.get(&variable))
+            .any(|given| given.is(value))
+    }
+
+    /// Tells which values need no column in a subquery.
+    fn bypass(&self) -> impl Fn(Variable, &Value) -> bool {
+        |variable, value| value.is_static() || self.provides(variable, value)
+    }
+}
+
+fn restricted(bindings: &Bindings, variables: &VariableSet) -> Bindings {
+    variables
+        .iter()
+        .filter_map(|variable| Some((variable, bindings.get(&variable)?.clone())))
+        .collect()
+}
+
+impl Emitter {
+    /// The solutions of `plan`, with bindings for the `needed` variables.
+    fn relation(&self, plan: &Plan, outside: &Outside, needed: &VariableSet) -> Relation {
+        let needed = needed.intersection(&plan.mentioned);
+        let mut relation = descend(|| match &plan.node {
+            Node::Quad(quad) => self.scan(quad, outside, &needed),
+            Node::Graphs(graphs) => graph_sets::catalog(graphs, outside),
+            Node::Values(values) => values::table(values, &needed),
+            Node::Closure(closure) => self.closure(closure, outside),
+            Node::Union(branches) => Relation::union(
+                branches
+                    .iter()
+                    .map(|branch| self.relation(branch, outside, &needed))
+                    .collect(),
+                outside,
+            ),
+            Node::Pipeline(steps) => self.pipeline(steps, outside, &needed),
+            Node::Group(group) => self.group(group, outside),
+            Node::Select(select) => self.select(select, outside, &needed),
+        });
+        relation
+            .bindings
+            .retain(|variable, _| needed.contains(*variable) && plan.possible.contains(*variable));
+        relation.declare_certain(&plan.certain);
+        relation
+    }
+
+    fn in_solution<T>(&self, bindings: &Bindings, evaluate: impl FnOnce(&Solution<'_>) -> T) -> T {
+        let exists = |pattern: &Plan, bindings: &Bindings| {
+            let relation = self.relation(
+                pattern,
+                &Outside::substituting(bindings, pattern),
+                &VariableSet::default(),
+            );
+            relation.into_select().fenced().exists()
+        };
+        evaluate(&Solution {
+            bindings,
+            exists: &exists,
+        })
+    }
+
+    fn partitions(&self, partitions: &[PartitionId]) -> Source {
+        if let [only] = partitions {
+            return Source::Partition(*only);
+        }
+        let mut unions = self.partition_unions.borrow_mut();
+        let index = unions
+            .iter()
+            .position(|(listed, _)| listed == partitions)
+            .unwrap_or_else(|| {
+                unions.push((partitions.to_vec(), Alias::new('u')));
+                unions.len() - 1
+            });
+        Source::Common(unions[index].1.clone())
+    }
+}

@@ -1,0 +1,294 @@
+//! Applies the steps of a pipeline to one growing FROM clause.
+
+use quadrille_syntax::algebra::Variable;
+
+use super::relation::{Relation, Subquery, compatibility, merged};
+use super::{Emitter, Outside, restricted};
+use crate::expression::{Bindings, Value};
+use crate::plan::{Combination, Combine, Method, Node, Scalar, Step, VariableSet};
+use crate::sql::{
+    Alias, Expr, Join, Query, Select, Source, Type, builtin, call, conjunction, disjunction,
+};
+
+impl Emitter {
+    pub(super) fn pipeline(
+        &self,
+        steps: &[Step],
+        outside: &Outside,
+        needed: &VariableSet,
+    ) -> Relation {
+        // What is still read from each step on. A substituted variable must agree with every step.
+        let mut live = vec![needed.clone().with(outside.substituted.keys().copied())];
+        for step in steps.iter().rev() {
+            live.push(step.mentioned().union(&live[live.len() - 1]));
+        }
+        live.reverse();
+        let mut relation = Relation {
+            bindings: outside.substituted.clone(),
+            ..Relation::default()
+        };
+        let (mut certain, mut possible) = <(VariableSet, VariableSet)>::default();
+        for (step, live) in steps.iter().zip(live.windows(2)) {
+            relation
+                .bindings
+                .retain(|variable, _| live[0].contains(*variable));
+            match step {
+                Step::Combine(combine) => {
+                    relation = self.combine(relation, combine, outside, &live[0], &live[1])
+                }
+                Step::Filter(condition) => relation
+                    .conditions
+                    .push(self.condition(condition, &relation.bindings)),
+                Step::Extend(variable, scalar) => {
+                    let value = relation.name(
+                        self.in_solution(&relation.bindings, |solution| solution.value(scalar)),
+                    );
+                    relation.merge([(*variable, value)].into());
+                }
+                Step::Nonce(variable) => {
+                    let nonce =
+                        Value::string(builtin("gen_random_uuid", []).cast(Type::Text)).always();
+                    relation.bindings.insert(*variable, nonce);
+                    relation = relation.project(outside.bypass()).into_relation();
+                }
+            }
+            certain = step.certain_after(&certain, &possible);
+            possible = possible.union(&step.binds());
+            relation.declare_certain(&certain);
+        }
+        relation
+    }
+
+    fn condition(&self, condition: &Scalar, bindings: &Bindings) -> Expr {
+        self.in_solution(bindings, |solution| solution.condition(condition))
+    }
+
+    fn combine(
+        &self,
+        mut left: Relation,
+        combine: &Combine,
+        outside: &Outside,
+        live: &VariableSet,
+        live_after: &VariableSet,
+    ) -> Relation {
+        if let Method::Hash { left: rows, .. } = combine.method {
+            left = expecting(left.into_subquery(outside.bypass()), rows);
+        }
+        let inside = inside(&left, combine, outside);
+        // The right side returns what is compared with the left, tested, or read later.
+        let compared: VariableSet = left.bindings.keys().copied().collect();
+        let needed = match &combine.kind {
+            Combination::Minus(_) => compared,
+            Combination::Optional(Some(_)) => live.clone(),
+            _ => compared.union(live_after),
+        };
+        let right = match &combine.method {
+            Method::SplitLookup { variable, unbound } => {
+                let value = left.value(*variable);
+                let mut with_value = inside.clone();
+                with_value.passed.insert(*variable, value.clone().always());
+                let mut branches = vec![
+                    self.relation(&combine.right, &with_value, &needed),
+                    self.relation(unbound, &inside, &needed),
+                ];
+                branches[0].conditions.push(value.is_bound());
+                branches[1].conditions.push(value.is_unbound());
+                Relation::union(branches, &inside)
+            }
+            Method::Lookup | Method::Hash { .. } => self.relation(&combine.right, &inside, &needed),
+        };
+        match &combine.kind {
+            Combination::Join | Combination::Lateral => {
+                join(left, right, combine, &inside, outside)
+            }
+            Combination::Optional(condition) => {
+                self.optional(left, right, condition.as_ref(), &combine.method, &inside)
+            }
+            Combination::Minus(shared) => {
+                minus(left, right, shared, &combine.method, &inside, outside)
+            }
+        }
+    }
+
+    fn optional(
+        &self,
+        mut left: Relation,
+        right: Relation,
+        condition: Option<&Scalar>,
+        method: &Method,
+        inside: &Outside,
+    ) -> Relation {
+        // A constant needs a column here, to be NULL where nothing matches.
+        let right = right.into_subquery(|variable, value| {
+            value.is_never_bound() || inside.provides(variable, value)
+        });
+        let (item, mut bindings) = right_side(right, method);
+        let mut on = compatibility(&left.bindings, &bindings);
+        if let Some(condition) = condition {
+            let mut both = left.bindings.clone();
+            for (variable, value) in &bindings {
+                both.insert(
+                    *variable,
+                    merged(left.bindings.get(variable), value.clone()),
+                );
+            }
+            on.push(self.condition(condition, &both));
+        }
+        if left.from.is_empty() {
+            left.from
+                .push(Join::subquery(Select::default(), &Alias::new('e')));
+        }
+        left.from.push(Join {
+            outer: true,
+            on,
+            ..item
+        });
+        bindings.retain(|variable, value| !inside.provides(*variable, value));
+        bindings
+            .values_mut()
+            .for_each(|value| value.certain = false);
+        left.adopt(bindings);
+        left
+    }
+}
+
+/// What the right side of a step gets to see.
+fn inside(left: &Relation, combine: &Combine, outside: &Outside) -> Outside {
+    if matches!(combine.kind, Combination::Lateral) {
+        return Outside::substituting(&left.bindings, &combine.right);
+    }
+    let joins = matches!(combine.kind, Combination::Join);
+    let looks_up = !matches!(combine.method, Method::Hash { .. });
+    let value = |variable: Variable| {
+        let own = left
+            .bindings
+            .get(&variable)
+            .filter(|value| looks_up && value.certain);
+        let given = outside.passed.get(&variable).filter(|_| joins);
+        own.or(given)
+            .cloned()
+            .unwrap_or_else(Value::unbound)
+            .always()
+    };
+    Outside {
+        passed: combine
+            .passed
+            .iter()
+            .map(|variable| (variable, value(variable)))
+            .collect(),
+        substituted: restricted(&outside.substituted, &combine.right.mentioned),
+        repeated: outside.repeated || (looks_up && !left.from.is_empty()),
+    }
+}
+
+fn join(
+    mut left: Relation,
+    right: Relation,
+    combine: &Combine,
+    inside: &Outside,
+    outside: &Outside,
+) -> Relation {
+    let hashes = matches!(combine.method, Method::Hash { .. });
+    if left.from.is_empty() || (right.from.is_empty() && !hashes) {
+        left.from.extend(right.from);
+        left.conditions.extend(right.conditions);
+        left.merge(right.bindings);
+        return left;
+    }
+    let mut right = right.into_subquery(inside.bypass());
+    // Unless the right side refers to the left, PostgreSQL may swap them and repeat the left.
+    let from_left = |(variable, value): (&Variable, &Value)| {
+        value.certain && value.sql.is_column() && !outside.provides(*variable, value)
+    };
+    let is_scan = matches!(combine.right.node, Node::Quad(_) | Node::Graphs(_));
+    if !(hashes || is_scan && inside.passed.iter().any(from_left))
+        && let Some((_, anchor)) = left.bindings.iter().find(|binding| from_left(*binding))
+    {
+        right
+            .select
+            .conditions
+            .push(anchor.clone().certain_if(false).is_bound());
+    }
+    let (item, bindings) = right_side(right, &combine.method);
+    left.from.push(Join {
+        on: compatibility(&left.bindings, &bindings),
+        ..item
+    });
+    left.adopt(bindings);
+    left
+}
+
+fn minus(
+    mut left: Relation,
+    right: Relation,
+    shared: &VariableSet,
+    method: &Method,
+    inside: &Outside,
+    outside: &Outside,
+) -> Relation {
+    let right = match method {
+        Method::Hash { right: rows, .. } => expecting(right.into_subquery(inside.bypass()), *rows),
+        Method::Lookup | Method::SplitLookup { .. } => right,
+    };
+    // A substituted variable is a constant by now, so the two sides do not share it.
+    let overlap = |variable: Variable| {
+        let sides = [left.value(variable), right.value(variable)];
+        let bound = sides
+            .into_iter()
+            .filter(|value| !value.certain)
+            .map(|value| value.is_bound());
+        bound
+            .chain(outside.substituted.get(&variable).map(Value::is_unbound))
+            .collect::<Vec<_>>()
+    };
+    let overlaps: Vec<_> = shared.iter().map(overlap).collect();
+    let mut conditions = compatibility(&left.bindings, &right.bindings);
+    if !overlaps.iter().any(Vec::is_empty) {
+        conditions.push(disjunction(overlaps.into_iter().map(conjunction)));
+    }
+    let mut matches = right.into_select();
+    matches.conditions.extend(conditions);
+    if matches!(method, Method::Hash { .. }) {
+        // PostgreSQL makes this an anti-join of the whole FROM clause, so that ends here.
+        left.conditions.push(matches.exists().negated());
+        return left.project(outside.bypass()).into_relation();
+    }
+    left.conditions.push(matches.fenced().exists().negated());
+    left
+}
+
+fn right_side(right: Subquery, method: &Method) -> (Join, Bindings) {
+    let (mut relation, lateral) = match method {
+        Method::Hash { right: rows, .. } => (expecting(right, *rows), false),
+        Method::Lookup | Method::SplitLookup { .. } => (right.into_relation(), true),
+    };
+    (
+        Join {
+            lateral,
+            ..relation.from.remove(0)
+        },
+        relation.bindings,
+    )
+}
+
+/// Tells PostgreSQL how many rows to expect, with a branch that promises them and yields none.
+/// Left to itself it expects one row from most joins of quads, and would not build a hash table.
+fn expecting(
+    Subquery {
+        select,
+        alias,
+        bindings,
+    }: Subquery,
+    rows: f64,
+) -> Relation {
+    // Powers of four keep the statement's text the same from one constant to the next.
+    let rounded = 4_i64.pow(rows.max(1.0).log(4.0).round().clamp(5.0, 13.0) as u32);
+    let promise = Source::Function(call("expected_rows", [Expr::integer(rounded)]), Vec::new());
+    let promise = Select::of(select.columns.iter().map(|_| Expr::word("NULL")))
+        .join(Join::new(promise, &Alias::new('n')));
+    Relation::of(
+        Query::union(true, [select.fenced(), promise]),
+        &alias,
+        bindings,
+    )
+}

@@ -1,0 +1,228 @@
+//! One triple pattern, as a scan of the index that the plan chose.
+
+use super::relation::{Relation, Subquery};
+use super::{Emitter, Outside, graph_sets};
+use crate::expression::{Bindings, Form, Kinds, Value};
+use crate::plan::{Index, Quad, Slot, VariableSet};
+use crate::sql::{Alias, Distinct, Expr, Join, Name, Select, SortKey, Source, builtin, call};
+
+const COLUMNS: [&str; 3] = ["s", "p", "o"];
+const KINDS: [Kinds; 3] = [Kinds::RESOURCE, Kinds::IRI, Kinds::ANY];
+const OBJECT: usize = 2;
+
+/// No term has this id. With it, a pattern that matches nothing keeps the shape of one that does.
+pub(super) const NO_TERM: i64 = -1;
+
+impl Index {
+    /// The positions in the order in which this index returns them.
+    fn order(self) -> [usize; 3] {
+        match self {
+            Self::Subject => [0, 1, 2],
+            Self::Predicate | Self::Graph => [1, 2, 0],
+            Self::Object => [2, 0, 1],
+        }
+    }
+
+    /// The positions that narrow a search of this index.
+    fn searches(self, known: [bool; 3]) -> Vec<usize> {
+        let width = if matches!(self, Self::Graph | Self::Object) {
+            1
+        } else {
+            3
+        };
+        self.order()
+            .into_iter()
+            .take(width)
+            .take_while(|position| known[*position])
+            .collect()
+    }
+}
+
+/// A column as an index can use it, or as none can.
+pub(super) fn searched_if(searched: bool, column: Expr) -> Expr {
+    if searched {
+        column
+    } else {
+        column.infix("+", Expr::integer(0))
+    }
+}
+
+impl Emitter {
+    pub(super) fn scan(&self, quad: &Quad, outside: &Outside, needed: &VariableSet) -> Relation {
+        let partitions = &quad.graph.scope.partitions;
+        if partitions.is_empty() {
+            return Relation::empty();
+        }
+        let (table, ranges) = (Alias::new('q'), Alias::new('w'));
+        let mut scan = Subquery {
+            select: Select::default().join(Join::new(self.partitions(partitions), &table)),
+            alias: Alias::new('q'),
+            bindings: Bindings::new(),
+        };
+        let ids = [0, 1, 2].map(|position| known_id(quad, position, outside));
+        let equal = equal_objects(quad, outside).filter(|_| ids[OBJECT].is_none());
+        let searches_objects =
+            quad.index == Index::Predicate && ids[OBJECT].is_none() && equal.is_none();
+        let in_ranges = quad.object_ranges.as_ref().filter(|_| searches_objects);
+        let bounds =
+            equal.or_else(|| in_ranges.map(|_| [ranges.column("low"), ranges.column("high")]));
+        let searched = quad.index.searches([
+            ids[0].is_some(),
+            ids[1].is_some(),
+            ids[2].is_some() || bounds.is_some(),
+        ]);
+        let column = |position: usize| {
+            searched_if(
+                searched.contains(&position),
+                table.column(COLUMNS[position]),
+            )
+        };
+
+        for (position, id) in ids.iter().enumerate() {
+            scan.select
+                .conditions
+                .extend(id.clone().map(|id| column(position).equals(id)));
+        }
+        if let Some([low, high]) = bounds {
+            scan.select.conditions.extend([
+                column(OBJECT).infix(">=", low),
+                column(OBJECT).infix("<=", high),
+            ]);
+        }
+        if !quad.excluded_predicates.is_empty() {
+            let excluded = Expr::bigints(quad.excluded_predicates.iter().map(|id| id.0));
+            scan.select
+                .conditions
+                .push(column(1).equals_any(excluded).negated());
+        }
+        bind_terms(&mut scan, quad, &table, outside, needed);
+        restrict_graph(&mut scan, quad, &table, outside, needed);
+        let free = quad
+            .index
+            .order()
+            .into_iter()
+            .filter(|position| ids[*position].is_none());
+        remove_copies(
+            &mut scan.select,
+            quad,
+            free.map(|position| table.column(COLUMNS[position]))
+                .collect(),
+        );
+
+        let mut relation = scan.into_relation();
+        if let Some(listed) = in_ranges {
+            let ends = [
+                Expr::bigints(listed.iter().map(|range| range.start().0)),
+                Expr::bigints(listed.iter().map(|range| range.end().0)),
+            ];
+            let rows = Source::Function(
+                builtin("unnest", ends),
+                ["low", "high"].map(Name::Fixed).into(),
+            );
+            relation.from[0].lateral = true;
+            relation.from.insert(0, Join::new(rows, &ranges));
+        }
+        relation
+    }
+}
+
+/// The id that a position must hold.
+fn known_id(quad: &Quad, position: usize, outside: &Outside) -> Option<Expr> {
+    let variable = match &quad.slots[position] {
+        Slot::Constant(constant) => {
+            return Some(Expr::bigint(constant.id.map_or(NO_TERM, |id| id.0)));
+        }
+        Slot::Variable(variable) => *variable,
+        Slot::Any => return None,
+    };
+    // A resource is equal to nothing but itself.
+    let equal = || {
+        let other = outside.known(quad.equal_to[position]?)?;
+        (position != OBJECT || other.kinds.within(Kinds::RESOURCE)).then_some(other)
+    };
+    outside.known(variable).or_else(equal).map(Value::to_id)
+}
+
+/// The least and greatest id of an object that could be equal to the value a filter compares it with.
+fn equal_objects(quad: &Quad, outside: &Outside) -> Option<[Expr; 2]> {
+    let other = outside
+        .known(quad.equal_to[OBJECT]?)
+        .filter(|other| matches!(other.form, Form::Id))?;
+    Some(["first_equal_id", "last_equal_id"].map(|bound| call(bound, [other.sql.clone()])))
+}
+
+fn bind_terms(
+    scan: &mut Subquery,
+    quad: &Quad,
+    table: &Alias,
+    outside: &Outside,
+    needed: &VariableSet,
+) {
+    let variables = quad.slots.each_ref().map(Slot::variable);
+    for (position, variable) in variables.into_iter().enumerate() {
+        let (Some(variable), name) = (variable, COLUMNS[position]) else {
+            continue;
+        };
+        if let Some(value) = outside.known(variable) {
+            scan.bindings.insert(variable, value.clone());
+        } else if let Some(first) = variables[..position]
+            .iter()
+            .position(|earlier| *earlier == Some(variable))
+        {
+            let [this, first] =
+                [name, COLUMNS[first]].map(|name| searched_if(false, table.column(name)));
+            scan.select.conditions.push(this.equals(first));
+        } else if needed.contains(variable) {
+            scan.select.columns.push((table.column(name), None));
+            scan.bindings.insert(
+                variable,
+                Value::id(scan.alias.column(name), KINDS[position]),
+            );
+        }
+    }
+}
+
+fn restrict_graph(
+    scan: &mut Subquery,
+    quad: &Quad,
+    table: &Alias,
+    outside: &Outside,
+    needed: &VariableSet,
+) {
+    let (set, by_graph) = (&quad.graph.scope.set, quad.index == Index::Graph);
+    let column = searched_if(by_graph, table.column("graph_id"));
+    if let Some((variable, id)) = quad
+        .graph
+        .each
+        .and_then(|variable| Some((variable, outside.known(variable)?)))
+    {
+        scan.select.conditions.push(column.equals(id.sql.clone()));
+        scan.bindings.insert(variable, id.clone());
+        return;
+    }
+    scan.select.conditions.push(match by_graph {
+        true => graph_sets::among_members(set, column),
+        false => graph_sets::contains(set, &column, quad.reads_many),
+    });
+    if let Some(variable) = quad
+        .graph
+        .each
+        .filter(|variable| needed.contains(*variable))
+    {
+        scan.select.columns.push((table.column("graph_id"), None));
+        scan.bindings
+            .insert(variable, graph_sets::graph_id(&scan.alias));
+    }
+}
+
+/// In a merge, a triple that several graphs hold matches once. `free` are the columns that vary.
+fn remove_copies(select: &mut Select, quad: &Quad, free: Vec<Expr>) {
+    let merges = quad.graph.is_merge();
+    if (merges && free.is_empty()) || (quad.existential && select.columns.is_empty()) {
+        select.limit = Some(Expr::integer(1));
+    } else if merges {
+        // The copies are neighbours in the index, so this needs no sort.
+        select.order_by = free.iter().cloned().map(SortKey::from).collect();
+        select.distinct = Distinct::On(free);
+    }
+}

@@ -1,0 +1,153 @@
+//! Each SPARQL function, in terms of the SQL functions in `migrations/`.
+
+use oxrdf::vocab::xsd;
+use quadrille_syntax::algebra::{Function, MathFunction};
+
+use super::numbers::float;
+use super::strings::{concat, cut, joined, map_text, prepared, search};
+use super::{Form, Kinds, Value, same_term};
+use crate::sql::{Expr, Type, call, coalesce};
+
+pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
+    let text = |index: usize| operands[index].lexical(Kinds::TEXT);
+    let plain = |index: usize| operands[index].lexical(Kinds::STRING);
+    let on_terms = |name| call(name, operands.iter().map(Value::to_term));
+    let is_one_of = |kinds| Value::boolean(operands[0].is_one_of(kinds));
+    let small_integer = |sql: Expr| Value::integer(sql.cast(Type::BigInt), 32);
+    match function {
+        Function::If => {
+            let branches =
+                |results: Vec<Expr>| [true, false].map(Expr::boolean).into_iter().zip(results);
+            Value::choice(&operands[1..], |results| {
+                operands[0].truth().switch(branches(results), None)
+            })
+        }
+        Function::Coalesce => Value::first_bound(operands),
+        Function::SameTerm => Value::boolean(same_term(&operands[0], &operands[1])),
+
+        Function::IsIri => is_one_of(Kinds::IRI),
+        Function::IsBlank => is_one_of(Kinds::BLANK),
+        Function::IsLiteral => is_one_of(Kinds::LITERAL),
+        Function::IsNumeric => Value::boolean(on_terms("is_numeric")),
+        Function::Str => Value::string(operands[0].lexical(Kinds::IRI.or(Kinds::LITERAL))),
+        Function::Lang => operands[0].shared(|term| {
+            let language = coalesce(term.language().into_iter().chain([Expr::word("''")]));
+            Value::string(language.when(term.is_one_of(Kinds::LITERAL)))
+        }),
+        Function::Datatype => Value::iri(on_terms("datatype")),
+        Function::Iri => iri(&operands[0], operands.get(1)),
+        Function::StrDt => Value::term(
+            call("literal", [plain(0), operands[1].lexical(Kinds::IRI)]),
+            Kinds::STRING.or(Kinds::TYPED),
+        ),
+        Function::StrLang => Value::string(call("language_tag", [plain(1)])).shared(|language| {
+            let term = call("string_term", [plain(0), language.sql.clone()]);
+            Value::term(language.if_bound(term), Kinds::LANG_STRING)
+        }),
+
+        Function::BNode => Value::term(
+            call("seeded_blank", [joined(operands, Kinds::STRING)]),
+            Kinds::BLANK,
+        ),
+        Function::Rand => Value::typed(call("seeded_double", [plain(0)])),
+        Function::StrUuid => Value::string(call("seeded_uuid", [plain(0)])),
+        Function::Uuid => {
+            Value::iri(Expr::word("'urn:uuid:'").infix("||", call("seeded_uuid", [plain(0)])))
+        }
+
+        Function::StrLen => small_integer(call("str_length", [text(0)])),
+        Function::SubStr => map_text(&operands[0], |text| {
+            call(
+                "substring",
+                [text].into_iter().chain(operands[1..].iter().map(float)),
+            )
+        }),
+        Function::UCase => map_text(&operands[0], |text| call("upper_case", [text])),
+        Function::LCase => map_text(&operands[0], |text| call("lower_case", [text])),
+        Function::StrStarts => search("starts_with", &operands[0], &operands[1]),
+        Function::StrEnds => search("ends_with", &operands[0], &operands[1]),
+        Function::Contains => search("contains", &operands[0], &operands[1]),
+        Function::StrBefore => cut("str_before", &operands[0], &operands[1]),
+        Function::StrAfter => cut("str_after", &operands[0], &operands[1]),
+        Function::EncodeForUri => Value::string(call("encode_for_uri", [text(0)])),
+        Function::Concat => concat(operands),
+        Function::LangMatches => Value::boolean(call("lang_matches", [plain(0), plain(1)])),
+        Function::Regex => Value::boolean(call(
+            "matches",
+            [text(0), prepared("matcher", &operands[1..], 2)],
+        )),
+        Function::Replace => map_text(&operands[0], |text| {
+            call("replace", [text, prepared("replacer", &operands[1..], 3)])
+        }),
+        Function::Md5 => Value::string(call("md5", [plain(0)])),
+        Function::Sha1 => Value::string(call("sha1", [plain(0)])),
+        Function::Sha256 => Value::string(call("sha256", [plain(0)])),
+        Function::Sha384 => Value::string(call("sha384", [plain(0)])),
+        Function::Sha512 => Value::string(call("sha512", [plain(0)])),
+
+        Function::UnaryPlus => Value::typed(on_terms("unary_plus")),
+        Function::UnaryMinus => Value::typed(on_terms("negate")),
+        Function::Abs => Value::typed(on_terms("abs")),
+        Function::Round => Value::typed(on_terms("round")),
+        Function::Ceil => Value::typed(on_terms("ceil")),
+        Function::Floor => Value::typed(on_terms("floor")),
+        Function::Math(function) => math(*function, operands),
+
+        Function::Now => Value::typed(call("now_term", []).once()).always(),
+        Function::Year => Value::integer(on_terms("year"), Form::INLINE_BITS),
+        Function::Month => small_integer(on_terms("month")),
+        Function::Day => small_integer(on_terms("day")),
+        Function::Hours => small_integer(on_terms("hours")),
+        Function::Minutes => small_integer(on_terms("minutes")),
+        Function::Seconds => Value::typed(call("decimal_term", [on_terms("seconds")])),
+        Function::Timezone => Value::typed(on_terms("timezone")),
+        Function::Tz => Value::string(on_terms("tz")),
+        Function::Adjust => Value::typed(on_terms("adjust")),
+
+        Function::Cast(datatype) if *datatype == xsd::STRING => {
+            Value::string(on_terms("cast_to_string"))
+        }
+        Function::Cast(datatype) => Value::typed(call(
+            "cast_to",
+            [operands[0].to_term(), Expr::text(datatype.as_str())],
+        )),
+    }
+}
+
+fn iri(term: &Value, base: Option<&Value>) -> Value {
+    let base = base.map_or_else(
+        || Expr::null(Type::Text),
+        |base| base.lexical(Kinds::STRING),
+    );
+    let resolved = |term: &Value| call("resolve_iri", [term.lexical(Kinds::STRING), base]);
+    if term.kinds.meets(Kinds::IRI) {
+        term.shared(|term| Value::iri(coalesce([term.lexical(Kinds::IRI), resolved(term)])))
+    } else {
+        Value::iri(resolved(term))
+    }
+}
+
+fn math(function: MathFunction, operands: &[Value]) -> Value {
+    let name = match function {
+        MathFunction::Pi => return Value::typed(call("double_term", [Expr::word("pi()")]).once()),
+        MathFunction::Exp => "'exp'",
+        MathFunction::Exp10 => "'exp10'",
+        MathFunction::Log => "'log'",
+        MathFunction::Log10 => "'log10'",
+        MathFunction::Pow => "'pow'",
+        MathFunction::Sqrt => "'sqrt'",
+        MathFunction::Sin => "'sin'",
+        MathFunction::Cos => "'cos'",
+        MathFunction::Tan => "'tan'",
+        MathFunction::Asin => "'asin'",
+        MathFunction::Acos => "'acos'",
+        MathFunction::Atan => "'atan'",
+        MathFunction::Atan2 => "'atan2'",
+    };
+    Value::typed(call(
+        "math",
+        [Expr::word(name)]
+            .into_iter()
+            .chain(operands.iter().map(Value::to_term)),
+    ))
+}

@@ -1,0 +1,159 @@
+//! Turns filters into something that an index can answer.
+
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use quadrille_model::{Tag, TermId};
+use quadrille_syntax::algebra::{Comparison, Function, Variable};
+
+use super::{
+    Combination, Constant, Node, Operation, Plan, Quad, Scalar, Step, Values, VariableSet,
+};
+use crate::descend;
+
+/// The step for one condition. `?x = <a>` and `?x IN (<a>, "b")` become a join with those terms.
+pub(super) fn step(condition: Scalar, certain: &VariableSet) -> Step {
+    match candidates(&condition).filter(|(variable, _)| certain.contains(*variable)) {
+        Some((variable, terms)) => {
+            let mut seen = HashSet::new();
+            let cells: Vec<_> = terms
+                .iter()
+                .filter(|constant| seen.insert(&constant.term))
+                .cloned()
+                .map(Some)
+                .collect();
+            let values = Values {
+                rows: cells.len(),
+                columns: vec![(variable, cells)],
+            };
+            Step::combine(Combination::Join, Plan::new(Node::Values(values)))
+        }
+        None => Step::Filter(condition),
+    }
+}
+
+/// The variable and terms of a condition that holds exactly when it is one of them.
+fn candidates(condition: &Scalar) -> Option<(Variable, Vec<Rc<Constant>>)> {
+    let Scalar::Apply(operation, operands) = condition else {
+        return None;
+    };
+    let by_identity = *operation == Operation::Call(Function::SameTerm);
+    let term = |operand: &Scalar| match operand {
+        Scalar::Constant(constant)
+            if by_identity || Tag::of(constant.term.as_ref()) < Tag::Typed =>
+        {
+            Some(constant.clone())
+        }
+        _ => None,
+    };
+    match (operation, operands.as_slice()) {
+        (
+            Operation::Compare(Comparison::Equal) | Operation::Call(Function::SameTerm),
+            [Scalar::Variable(variable), other] | [other, Scalar::Variable(variable)],
+        ) => Some((*variable, vec![term(other)?])),
+        (Operation::In, [Scalar::Variable(variable), list @ ..]) => {
+            Some((*variable, list.iter().map(term).collect::<Option<_>>()?))
+        }
+        (Operation::Or, [first, rest @ ..]) => descend(|| {
+            let (variable, mut terms) = candidates(first)?;
+            for option in rest {
+                terms.extend(
+                    candidates(option)
+                        .filter(|(other, _)| *other == variable)?
+                        .1,
+                );
+            }
+            Some((variable, terms))
+        }),
+        _ => None,
+    }
+}
+
+/// What the filters of a pipeline require of single variables.
+#[derive(Default)]
+pub(super) struct Restrictions {
+    ranges: Vec<(Variable, Vec<RangeInclusive<TermId>>)>,
+    equalities: Vec<[Variable; 2]>,
+}
+
+impl Restrictions {
+    pub(super) fn of(steps: &[Step]) -> Self {
+        let mut restrictions = Self::default();
+        for step in steps {
+            if let Step::Filter(condition) = step {
+                restrictions.ranges.extend(id_ranges(condition));
+                restrictions.equalities.extend(equated(condition));
+            }
+        }
+        restrictions
+    }
+
+    /// Narrows the scan. The filters stay, since ids only approximate values.
+    pub(super) fn apply(&self, quad: &mut Quad) {
+        let variables = [0, 1, 2].map(|position| quad.slots[position].variable());
+        let ranges = self
+            .ranges
+            .iter()
+            .filter(|(variable, _)| Some(*variable) == variables[2]);
+        quad.object_ranges = ranges
+            .map(|(_, ranges)| ranges.clone())
+            .reduce(|a, b| overlap(&a, &b));
+        quad.equal_to = variables.map(|variable| {
+            let pairs = self.equalities.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
+            let mut others = pairs
+                .filter(|(own, _)| Some(*own) == variable)
+                .map(|(_, other)| other);
+            others.find(|other| !variables.contains(&Some(*other)))
+        });
+    }
+}
+
+pub(super) fn equated(condition: &Scalar) -> Option<[Variable; 2]> {
+    match condition {
+        Scalar::Apply(
+            Operation::Compare(Comparison::Equal) | Operation::Call(Function::SameTerm),
+            operands,
+        ) => Some([operands[0].as_variable()?, operands[1].as_variable()?]),
+        _ => None,
+    }
+}
+
+/// For a comparison of a variable with a number or a time, the ids that might satisfy it.
+pub(super) fn id_ranges(condition: &Scalar) -> Option<(Variable, Vec<RangeInclusive<TermId>>)> {
+    let Scalar::Apply(Operation::Compare(comparison), operands) = condition else {
+        return None;
+    };
+    let (variable, constant, mirrored) = match operands.as_slice() {
+        [Scalar::Variable(variable), Scalar::Constant(constant)] => (variable, constant, false),
+        [Scalar::Constant(constant), Scalar::Variable(variable)] => (variable, constant, true),
+        _ => return None,
+    };
+    let wants_less = matches!(comparison, Comparison::Less | Comparison::LessOrEqual) != mirrored;
+    let inline = TermId::inline_ids_near(constant.term.as_ref())?
+        .into_iter()
+        .map(|near| {
+            let all = near.start().tag().ids();
+            match comparison {
+                Comparison::Equal => near,
+                _ if wants_less => *all.start()..=*near.end(),
+                _ => *near.start()..=*all.end(),
+            }
+        });
+    Some((
+        *variable,
+        std::iter::once(Tag::Typed.ids()).chain(inline).collect(),
+    ))
+}
+
+fn overlap(
+    left: &[RangeInclusive<TermId>],
+    right: &[RangeInclusive<TermId>],
+) -> Vec<RangeInclusive<TermId>> {
+    let pairs = left.iter().flat_map(|a| {
+        right
+            .iter()
+            .map(move |b| *a.start().max(b.start())..=*a.end().min(b.end()))
+    });
+    pairs.filter(|range| !range.is_empty()).collect()
+}

@@ -1,0 +1,146 @@
+//! SQL as a typed tree. Every piece of text in it is `&'static str`, so a user's text can enter a
+//! statement only as a [`Parameter`].
+
+mod build;
+mod print;
+
+use std::rc::Rc;
+
+use quadrille_model::PartitionId;
+
+pub(crate) use build::{Aggregate, builtin, call, case, coalesce, conjunction, disjunction};
+pub(crate) use print::print;
+
+use crate::Parameter;
+
+/// Cheap to clone. Clones are the [same](Expr::is) expression.
+#[derive(Clone, Debug)]
+pub(crate) struct Expr(Rc<Node>);
+
+#[derive(Debug)]
+enum Node {
+    Column(Alias, Name),
+    Parameter(Parameter),
+    Integer(i64),
+    /// A keyword or literal of our own.
+    Word(&'static str),
+    Null(Type),
+    Cast(Expr, Type),
+    Field(Expr, &'static str),
+    Call {
+        ours: bool,
+        function: &'static str,
+        arguments: Vec<Expr>,
+    },
+    Aggregate(Aggregate),
+    /// `row_number()` within the rows that agree on `partition`, in the order of arrival.
+    RowNumber {
+        partition: Vec<Expr>,
+    },
+    Prefix(&'static str, Expr),
+    Postfix(Expr, &'static str),
+    /// Two or more operands with one operator between them.
+    Infix(&'static str, Vec<Expr>),
+    EqualsAny(Expr, Expr),
+    In(Expr, Query),
+    Array(Vec<Expr>),
+    Case {
+        subject: Option<Expr>,
+        branches: Vec<(Expr, Expr)>,
+        otherwise: Option<Expr>,
+    },
+    /// A subquery after a keyword: nothing, `EXISTS` or `ARRAY`.
+    Subquery(&'static str, Query),
+    /// A subquery that reads no row, which PostgreSQL evaluates at most once.
+    Once(Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Type {
+    BigInt,
+    Boolean,
+    Float,
+    Numeric,
+    Text,
+    Term,
+}
+
+/// The name of a FROM item: a letter, which the printer follows with a number.
+#[derive(Clone, Debug)]
+pub(crate) struct Alias(Rc<char>);
+
+/// The name of a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Name {
+    Fixed(&'static str),
+    Numbered(&'static str, u32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Query {
+    Select(Box<Select>),
+    Union { all: bool, branches: Vec<Query> },
+    With(Box<Common>, Box<Query>),
+}
+
+/// A common table expression.
+#[derive(Clone, Debug)]
+pub(crate) struct Common {
+    pub(crate) name: Alias,
+    pub(crate) evaluation: Evaluation,
+    pub(crate) query: Query,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Evaluation {
+    Inlined,
+    Materialized,
+    Recursive,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Select {
+    pub(crate) distinct: Distinct,
+    pub(crate) columns: Vec<(Expr, Option<Name>)>,
+    pub(crate) from: Vec<Join>,
+    pub(crate) conditions: Vec<Expr>,
+    pub(crate) group_by: Vec<Expr>,
+    pub(crate) having: Option<Expr>,
+    pub(crate) order_by: Vec<SortKey>,
+    pub(crate) limit: Option<Expr>,
+    pub(crate) offset: Option<Expr>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Distinct {
+    #[default]
+    No,
+    Rows,
+    On(Vec<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SortKey {
+    pub(crate) expr: Expr,
+    /// What follows the expression, such as ` DESC NULLS LAST`.
+    pub(crate) direction: &'static str,
+}
+
+/// A FROM item, and how it joins those before it.
+#[derive(Clone, Debug)]
+pub(crate) struct Join {
+    pub(crate) outer: bool,
+    pub(crate) lateral: bool,
+    pub(crate) source: Source,
+    pub(crate) alias: Alias,
+    pub(crate) on: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Table(&'static str),
+    Partition(PartitionId),
+    Common(Alias),
+    Subquery(Query),
+    Function(Expr, Vec<Name>),
+}
