@@ -8,6 +8,7 @@ mod differential;
 mod embedded;
 mod execution;
 mod graph_sets;
+mod http;
 mod load_command;
 mod readme;
 mod replication;

@@ -1,0 +1,208 @@
+//! Which other hosts the server contacts. Every host here is a listener of the test's own.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::sync::{Arc, Mutex};
+
+use quadrille_harness::{Response, Scratch, Server};
+
+const TRIPLE: &str = "<#it> <urn:p> 'o' .";
+
+/// A web server that keeps the head of each request.
+struct Site {
+    address: String,
+    requests: Arc<Mutex<Vec<String>>>,
+}
+
+impl Site {
+    fn start() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let site = Self {
+            address: listener.local_addr().unwrap().to_string(),
+            requests: Arc::default(),
+        };
+        let requests = site.requests.clone();
+        std::thread::spawn(move || {
+            let mut unanswered = Vec::new();
+            for mut stream in listener.incoming().map_while(Result::ok) {
+                let lines = BufReader::new(&stream).lines().map_while(Result::ok);
+                let head = lines
+                    .take_while(|line| !line.is_empty())
+                    .collect::<Vec<_>>()
+                    .join("\n");
+                let response = Self::respond(head.split(' ').nth(1).unwrap_or_default());
+                requests.lock().unwrap().push(head);
+                match response {
+                    Some(response) => drop(stream.write_all(response.as_bytes())),
+                    None => unanswered.push(stream),
+                }
+            }
+        });
+        site
+    }
+
+    fn respond(target: &str) -> Option<String> {
+        let response = |status, header: &str, body: &str| {
+            Some(format!(
+                "HTTP/1.1 {status}\r\nConnection: close\r\n{header}\r\nContent-Length: {}\r\n\r\n{body}",
+                body.len()
+            ))
+        };
+        let turtle = "Content-Type: text/turtle";
+        match target.split_once('?').unwrap_or((target, "")) {
+            ("/redirect", to) => response("302 Found", &format!("Location: {to}"), ""),
+            ("/loop", _) => response("302 Found", "Location: /loop", ""),
+            ("/silent", _) => None,
+            ("/large", _) => response("200 OK", turtle, &TRIPLE.repeat(1000)),
+            ("/context", _) => response(
+                "200 OK",
+                "Content-Type: application/ld+json",
+                r#"{"@context": {"p": "urn:p"}}"#,
+            ),
+            (path, _) if path.ends_with("/data") => response("200 OK", turtle, TRIPLE),
+            _ => response("404 Not Found", turtle, ""),
+        }
+    }
+
+    fn url(&self, path: &str) -> String {
+        format!("http://{}{path}", self.address)
+    }
+
+    fn requests(&self) -> Vec<String> {
+        self.requests.lock().unwrap().clone()
+    }
+}
+
+fn load(server: &Server, iri: &str) -> Response {
+    server.update_request(&format!("LOAD <{iri}>")).send()
+}
+
+fn upload_with_context(server: &Server, site: &Site) -> Response {
+    let document = format!(
+        r#"{{"@context": "{}", "@id": "urn:s", "p": "o"}}"#,
+        site.url("/context")
+    );
+    server
+        .put("/store?graph=urn:g")
+        .body("application/ld+json", document)
+        .send()
+}
+
+#[track_caller]
+fn assert_refused(response: Response, setting: &str) {
+    assert!(
+        (400..500).contains(&response.status) && response.text().contains(setting),
+        "{}",
+        response.text()
+    );
+}
+
+#[test]
+fn nothing_is_fetched_until_a_host_is_allowed() {
+    let (server, site) = (Server::start(), Site::start());
+    let service = format!(
+        "SELECT * {{ SERVICE <{}> {{ ?s ?p ?o }} }}",
+        site.url("/sparql")
+    );
+    for response in [
+        load(&server, &site.url("/data")),
+        server.query_request(&service).send(),
+        upload_with_context(&server, &site),
+    ] {
+        assert_refused(response, "remote.allowed_hosts");
+    }
+    assert_eq!(
+        server
+            .update(&format!("LOAD SILENT <{}>", site.url("/data")))
+            .warnings()
+            .len(),
+        1
+    );
+    assert!(site.requests().is_empty());
+}
+
+#[test]
+fn the_allowlist_holds_across_redirects_and_responses_are_capped() {
+    let (allowed, other, scratch) = (Site::start(), Site::start(), Scratch::new());
+    let config = format!(
+        "[remote]\nallowed_hosts = ['{}']\nmax_response_bytes = 1000\ntimeout_seconds = 3",
+        allowed.address
+    );
+    let server = Server::builder()
+        .config(&config)
+        .env("HTTP_PROXY", &other.url(""))
+        .env("NO_PROXY", "")
+        .start();
+    let file = format!("file://{}", scratch.write("data.ttl", TRIPLE));
+    for target in [other.url("/data"), file] {
+        assert_refused(load(&server, &target), "remote.allowed_hosts");
+        assert_refused(
+            load(&server, &allowed.url(&format!("/redirect?{target}"))),
+            "remote.allowed_hosts",
+        );
+    }
+    assert_refused(
+        load(&server, &allowed.url("/large")),
+        "remote.max_response_bytes",
+    );
+    assert_refused(
+        load(&server, &allowed.url("/silent")),
+        "remote.timeout_seconds",
+    );
+    for (path, cause) in [("/loop", "redirects more than"), ("/missing", "404")] {
+        assert!(
+            load(&server, &allowed.url(path))
+                .assert_status(502)
+                .text()
+                .contains(cause)
+        );
+    }
+    assert!(server.dump().is_empty());
+
+    load(&server, &allowed.url("/redirect?/data")).assert_success();
+    assert_eq!(
+        server.dump(),
+        [format!("<{}> <urn:p> \"o\" .", allowed.url("/data#it"))]
+    );
+    upload_with_context(&server, &allowed).assert_status(201);
+    assert!(other.requests().is_empty());
+}
+
+#[test]
+fn a_mapped_iri_reaches_its_url_whose_secrets_stay_hidden() {
+    let site = Site::start();
+    let url = |path| format!("http://me:hunter2@{}{path}?key=hunter2", site.address);
+    let config = format!(
+        "[remote.endpoints]\n'urn:good' = '{}'\n'urn:bad' = '{}'",
+        url("/data"),
+        url("/missing")
+    );
+    let server = Server::builder().config(&config).start();
+    load(&server, "urn:good").assert_success();
+    assert_eq!(server.dump(), ["<urn:good#it> <urn:p> \"o\" ."]);
+    assert!(site.requests()[0].contains("authorization: Basic"));
+    assert!(
+        !load(&server, "urn:bad")
+            .assert_status(502)
+            .text()
+            .contains("hunter2")
+    );
+    assert!(!server.log().contains("hunter2"));
+    assert_refused(load(&server, &site.url("/data")), "remote.allowed_hosts");
+}
+
+#[test]
+fn a_configured_proxy_is_used() {
+    let (site, proxy) = (Site::start(), Site::start());
+    let config = format!(
+        "[remote]\nallowed_hosts = ['{}']\nproxy = '{}'",
+        site.address,
+        proxy.url("")
+    );
+    load(
+        &Server::builder().config(&config).start(),
+        &site.url("/data"),
+    )
+    .assert_success();
+    assert_eq!((site.requests().len(), proxy.requests().len()), (0, 1));
+}

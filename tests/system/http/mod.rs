@@ -1,0 +1,15 @@
+//! The HTTP interface.
+
+mod access;
+mod catalog;
+mod connections;
+mod fetching;
+mod graph_store;
+mod hostile_text;
+mod isolation;
+mod limits;
+mod negotiation;
+mod operations;
+mod origins;
+mod protocol;
+mod wire;
