@@ -7,9 +7,9 @@ use axum::http::header::{CONTENT_TYPE, VARY};
 use axum::http::{HeaderMap, HeaderValue};
 use axum::response::{IntoResponse, Response};
 use futures::{Stream, StreamExt, TryStreamExt, stream};
-use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
+use oxrdf::GraphNameRef;
 use quadrille_formats::{Format, QuadWriter, SolutionWriter, WriteError};
-use quadrille_store::{Batch, QuadBatch};
+use quadrille_store::{AnswerForm, Batch, QuadBatch};
 use tracing::{Instrument, Span};
 
 use crate::call::Call;
@@ -134,7 +134,7 @@ impl Serializer<Batch> for QuadWriter {
         batch.try_for_each(|row| {
             rows += 1;
             self.write(
-                triple(row).expect("the store sends only well-formed triples"),
+                AnswerForm::triple(row).expect("the store sends only well-formed triples"),
                 out,
             )
         })?;
@@ -192,26 +192,4 @@ impl Serializer<String> for Verbatim {
     fn is_last(_: &String) -> bool {
         false
     }
-}
-
-fn triple<'a>(row: &[Option<TermRef<'a>>]) -> Option<QuadRef<'a>> {
-    let [
-        Some(subject),
-        Some(TermRef::NamedNode(predicate)),
-        Some(object),
-    ] = *row
-    else {
-        return None;
-    };
-    let subject: NamedOrBlankNodeRef<'a> = match subject {
-        TermRef::NamedNode(node) => node.into(),
-        TermRef::BlankNode(node) => node.into(),
-        TermRef::Literal(_) => return None,
-    };
-    Some(QuadRef::new(
-        subject,
-        predicate,
-        object,
-        GraphNameRef::DefaultGraph,
-    ))
 }

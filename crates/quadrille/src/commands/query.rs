@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use clap::Args;
 use futures::TryStreamExt;
-use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use oxrdf::TermRef;
 use quadrille_formats::{
     Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean,
 };
@@ -158,7 +158,9 @@ impl Writer {
                 table.write(row.iter().map(|term| cell(term).unwrap_or_default()), out);
             }
             Self::Solutions(writer) => writer.write(row.iter().copied(), out)?,
-            Self::Triples(writer) => writer.write(triple(row).context("not a triple")?, out)?,
+            Self::Triples(writer) => {
+                writer.write(AnswerForm::triple(row).context("not a triple")?, out)?
+            }
             Self::Done => {}
         }
         Ok(())
@@ -173,22 +175,5 @@ impl Writer {
             Self::Done => {}
         }
         None
-    }
-}
-
-fn triple<'a>(row: &[Option<TermRef<'a>>]) -> Option<QuadRef<'a>> {
-    let &[
-        Some(subject),
-        Some(TermRef::NamedNode(predicate)),
-        Some(object),
-    ] = row
-    else {
-        return None;
-    };
-    let graph = GraphNameRef::DefaultGraph;
-    match subject {
-        TermRef::NamedNode(subject) => Some(QuadRef::new(subject, predicate, object, graph)),
-        TermRef::BlankNode(subject) => Some(QuadRef::new(subject, predicate, object, graph)),
-        TermRef::Literal(_) => None,
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use oxrdf::TermRef;
+use oxrdf::{GraphNameRef, QuadRef, TermRef};
 use quadrille_compiler::Column;
 use sqlx::Row;
 
@@ -25,6 +25,26 @@ pub enum AnswerForm {
     Triples,
     /// There are no rows.
     Boolean(bool),
+}
+
+impl AnswerForm {
+    /// A row of [`Self::Triples`], as a quad of the default graph.
+    pub fn triple<'a>(row: &[Option<TermRef<'a>>]) -> Option<QuadRef<'a>> {
+        let &[
+            Some(subject),
+            Some(TermRef::NamedNode(predicate)),
+            Some(object),
+        ] = row
+        else {
+            return None;
+        };
+        let graph = GraphNameRef::DefaultGraph;
+        match subject {
+            TermRef::NamedNode(subject) => Some(QuadRef::new(subject, predicate, object, graph)),
+            TermRef::BlankNode(subject) => Some(QuadRef::new(subject, predicate, object, graph)),
+            TermRef::Literal(_) => None,
+        }
+    }
 }
 
 /// How long each stage took, up to the first rows.
