@@ -163,7 +163,7 @@ fn read_options(call: &Call) -> Result<ReadOptions, Error> {
         file_name: own_url,
         lenient: call.parameters.flag("lenient")?,
         limits: call.app.store.settings().limits,
-        context_loader: Some(call.app.store.context_loader()),
+        ..ReadOptions::default()
     })
 }
 
