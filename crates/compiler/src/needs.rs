@@ -137,7 +137,7 @@ impl Needs {
             Pattern::Graph { name, inner } => {
                 match name {
                     TermPattern::Constant(Term::NamedNode(iri)) => {
-                        drop(self.graph_names.insert(iri.clone()))
+                        self.graph_names.insert(iri.clone());
                     }
                     TermPattern::Constant(_) => {}
                     TermPattern::Variable(_) => self.ranges_over_graphs = true,
