@@ -8,7 +8,10 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 
 fn put(server: &Server, graph: &str, turtle: &str) {
-    server.put_graph(graph, &format!("PREFIX : <urn:>\n{turtle}").repeat(turtle.len().min(1)));
+    server.put_graph(
+        graph,
+        &format!("PREFIX : <urn:>\n{turtle}").repeat(turtle.len().min(1)),
+    );
 }
 
 fn request(server: &Server, from: &str, to: &str) -> Request {
@@ -71,9 +74,17 @@ fn blank_structures_count_by_their_shape() {
         _:d :p _:a, _:b, _:c . _:e :p _:a, _:b, _:c . _:f :p _:a, _:b, _:c .";
     let cases: [(&str, &str, [u64; 2]); _] = [
         ("", "", [0, 0]),
-        (":s :p 1, 'a\\n\"\\u0000'@en .", ":s :p 01, 1.0, '1'^^:t .", [2, 3]),
+        (
+            ":s :p 1, 'a\\n\"\\u0000'@en .",
+            ":s :p 01, 1.0, '1'^^:t .",
+            [2, 3],
+        ),
         (":s :p [ :q (1 [] 2) ] .", ":s :p [ :q (1 [] 2) ] .", [0, 0]),
-        (":s :p [ :q 1 ], [ :q 2 ] .", ":s :p [ :q 1 ], [ :q 3 ] .", [2, 2]),
+        (
+            ":s :p [ :q 1 ], [ :q 2 ] .",
+            ":s :p [ :q 1 ], [ :q 3 ] .",
+            [2, 2],
+        ),
         // Copies.
         ("[] :p 1 . [] :p 1 . [] :p 1 .", "[] :p 1 .", [2, 0]),
         ("[] :p 1 .", "[] :p 1 . [] :p 1 .", [0, 1]),
@@ -82,7 +93,11 @@ fn blank_structures_count_by_their_shape() {
         ("[] :p 1 . [] :p 1, 2 .", "[] :p 1, 2 .", [1, 0]),
         ("[] :p 1 . :s :q [ :p 1 ] .", ":s :q [ :p 1 ] .", [1, 0]),
         ("[] :p [], [] . [] :p [] .", "[] :p [] .", [2, 0]),
-        ("[] :p [] . _:a :p _:a . :s :p :o .", "_:a :p _:a . :s :p :o .", [1, 0]),
+        (
+            "[] :p [] . _:a :p _:a . :s :p :o .",
+            "_:a :p _:a . :s :p :o .",
+            [1, 0],
+        ),
         ("_:a :p _:b ; :q _:b .", "[] :p [] ; :q [] .", [2, 2]),
         (&(ring("c", 6) + &rings), &rings, [6, 0]),
         (prism, bipartite, [18, 18]),
@@ -112,7 +127,10 @@ fn the_update_mentions_only_what_changed() {
     let before: String = (0..100).map(class).collect();
     let (counts, update) = apply(&server, &before, &before.replace(":min 42", ":min 7"));
     assert_eq!(counts, [4, 4]);
-    assert_eq!(update.matches("<urn:C").count(), update.matches("<urn:C42>").count());
+    assert_eq!(
+        update.matches("<urn:C").count(),
+        update.matches("<urn:C42>").count()
+    );
     assert!(update.len() < 1000, "{update}");
 }
 
@@ -143,7 +161,10 @@ fn the_unnamed_graph_can_be_compared_whatever_the_default_graph_is() {
     put(&server, "urn:after", "[] :p 1 .");
     server.load("[] <urn:p> 1 . [] <urn:p> 1 .");
     server.update(&update(&server, "urn:quadrille:default", "urn:after"));
-    assert_eq!(counts(&server, "urn:quadrille:default", "urn:after"), [0, 0]);
+    assert_eq!(
+        counts(&server, "urn:quadrille:default", "urn:after"),
+        [0, 0]
+    );
     assert_eq!(counts(&server, "urn:other", "urn:after"), [9, 0]);
 }
 
@@ -153,11 +174,15 @@ fn only_readable_graphs_can_be_compared() {
     put(&owner, "urn:open", ":s :p 1 .");
     put(&owner, "urn:secret", ":s :p 2 .");
     let guest = owner.database().server();
-    let guest = guest.config("[access.anonymous]\nread = ['urn:open']").start();
+    let guest = guest
+        .config("[access.anonymous]\nread = ['urn:open']")
+        .start();
     assert_eq!(counts(&guest, "urn:open", "urn:open"), [0, 0]);
     for other in ["urn:secret", "urn:missing"] {
         for (from, to) in [("urn:open", other), (other, "urn:open")] {
-            request(&guest, from, to).send().assert_problem(404, "graph-not-found");
+            request(&guest, from, to)
+                .send()
+                .assert_problem(404, "graph-not-found");
         }
     }
     let set = request(&owner, "urn:open", "urn:quadrille:named").send();
@@ -191,8 +216,14 @@ fn random_graph(shapes: &[Shape], random: &mut StdRng) -> String {
     let mut lines = vec![format!(":s :p {} .\n", random.random_range(0..2))];
     for (number, shape) in shapes.iter().enumerate() {
         for copy in 0..random.random_range(0..3) {
-            let term = |end: Option<usize>| end.map_or(":s".into(), |it| format!("_:s{number}c{copy}n{it}"));
-            lines.extend(shape.iter().map(|&(s, p, o)| format!("{} {p} {} .\n", term(s), term(o))));
+            let term = |end: Option<usize>| {
+                end.map_or(":s".into(), |it| format!("_:s{number}c{copy}n{it}"))
+            };
+            lines.extend(
+                shape
+                    .iter()
+                    .map(|&(s, p, o)| format!("{} {p} {} .\n", term(s), term(o))),
+            );
         }
     }
     lines.shuffle(random);
@@ -215,7 +246,8 @@ fn random_differences_apply() {
         let ([removed, added], _) = apply(&server, &before, &after);
 
         put(&server, "urn:before", &before);
-        let [before, after] = ["urn:before", "urn:after"].map(|it| canonical(&server, it).len() as u64);
+        let [before, after] =
+            ["urn:before", "urn:after"].map(|it| canonical(&server, it).len() as u64);
         assert_eq!(before - removed + added, after, "seed {seed}");
     }
 }

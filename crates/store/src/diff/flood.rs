@@ -12,9 +12,10 @@ use super::pattern::{Index, Place};
 use super::plan::Operation;
 use super::structure::{End, Link};
 
-/// The first marks have the level 0.
-pub(super) fn flood(index: &Index, seeds: Vec<Place>) -> Vec<Operation> {
-    let predicate = chain_predicate(index, &seeds);
+/// The first marks have the level 0. A path of a `leaky` predicate may leave one structure through
+/// an IRI, and enter another.
+pub(super) fn flood(index: &Index, seeds: Vec<Place>, leaky: &[TermId]) -> Vec<Operation> {
+    let predicate = chain_predicate(index, &seeds, leaky);
     let mut marked = HashSet::default();
     let mut unmarked = |places: Vec<Place>| {
         Vec::from_iter(
@@ -52,10 +53,8 @@ fn neighbours(index: &Index, place: Place) -> impl Iterator<Item = (&Link, Place
     })
 }
 
-/// The predicate that joins most of these blank nodes, among those whose paths cannot leave one
-/// structure through an IRI and enter another.
-fn chain_predicate(index: &Index, seeds: &[Place]) -> Option<TermId> {
-    let leaky = index.predicates_from_iris();
+/// The predicate that joins most of these blank nodes.
+fn chain_predicate(index: &Index, seeds: &[Place], leaky: &[TermId]) -> Option<TermId> {
     let classes: HashSet<_> = seeds.iter().map(|place| place.class).collect();
     let mut uses = BTreeMap::<_, usize>::new();
     for link in classes

@@ -147,7 +147,11 @@ impl Diff {
             let classes = std::mem::take(&mut self.classes);
             let plan = async {
                 let printer = self.snapshot.printer().await?;
-                Ok((printer, spawn_blocking(move || plan::plan(&classes)).await?))
+                let leaky = self.snapshot.leaky_predicates().await?;
+                Ok((
+                    printer,
+                    spawn_blocking(move || plan::plan(&classes, &leaky)).await?,
+                ))
             };
             let (printer, operations) = self.ticket.supervise(plan).await?;
             let update = Update {

@@ -1,6 +1,6 @@
 //! Graph patterns that pick blank structures out of the first graph.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use quadrille_model::TermId;
 
 use super::isomorphism::Class;
@@ -129,13 +129,6 @@ impl Index {
             holders,
             twins,
         }
-    }
-
-    /// The predicates that lead from an IRI to a blank node.
-    pub(super) fn predicates_from_iris(&self) -> HashSet<TermId> {
-        let features = self.holders.keys();
-        let from_iris = features.filter(|(is_outgoing, _, other)| !is_outgoing && other.is_some());
-        from_iris.map(|&(_, predicate, _)| predicate).collect()
     }
 
     pub(super) fn probe(&self, class: usize) -> Probe {

@@ -64,7 +64,8 @@ impl Operation {
     }
 }
 
-pub(super) fn plan(classes: &[Class]) -> Vec<Operation> {
+/// See [`flood`] for `leaky`.
+pub(super) fn plan(classes: &[Class], leaky: &[TermId]) -> Vec<Operation> {
     let index = Index::new(classes);
     let (mut small, mut large) = (Vec::new(), Vec::new());
     for (number, class) in classes.iter().enumerate() {
@@ -80,7 +81,7 @@ pub(super) fn plan(classes: &[Class]) -> Vec<Operation> {
     }
 
     let mut is_wiped = vec![false; classes.len()];
-    let mut operations = delete_large(classes, &index, large, &mut is_wiped);
+    let mut operations = delete_large(classes, &index, large, leaky, &mut is_wiped);
     let mut deletions = Batches::default();
     for (number, pattern) in small.into_iter().filter(|&(number, _)| !is_wiped[number]) {
         let copies = classes[number].removed().len();
@@ -117,6 +118,7 @@ fn delete_large(
     classes: &[Class],
     index: &Index,
     probes: Vec<(usize, Probe)>,
+    leaky: &[TermId],
     is_wiped: &mut [bool],
 ) -> Vec<Operation> {
     if probes.is_empty() {
@@ -142,7 +144,7 @@ fn delete_large(
     }
     let marks = marks.all.into_iter().map(Operation::Mark);
     marks
-        .chain(flood(index, seeds))
+        .chain(flood(index, seeds, leaky))
         .chain([Operation::DeleteMarked])
         .collect()
 }

@@ -129,6 +129,14 @@ impl Snapshot {
         Ok(found)
     }
 
+    pub(super) async fn leaky_predicates(&mut self) -> Result<Vec<TermId>, Error> {
+        let graph = &self.graphs[0];
+        let sql = include_str!("leaky_predicates.sql").replace("{from}", &graph.partition.table());
+        let query = sqlx::query_scalar(AssertSqlSafe(sql)).bind(graph.id);
+        let predicates = query.fetch(&mut *self.connection).map_ok(TermId);
+        Ok(predicates.try_collect().await?)
+    }
+
     /// For an update of the first graph, with a marker that this graph does not use.
     pub(super) async fn printer(&mut self) -> Result<Printer, Error> {
         let graph = &self.graphs[0];
