@@ -36,8 +36,9 @@ CREATE TABLE quadrille.partitions (
 );
 
 -- An upload in progress renews its lease. Until that expires, compaction waits and maintenance
--- leaves the upload's partition alone.
-CREATE TABLE quadrille.leases (
+-- leaves the upload's partition alone. Unlogged, so that a crash or a failover, which may lose
+-- terms that the upload has ids for, ends the lease too.
+CREATE UNLOGGED TABLE quadrille.leases (
     lease uuid PRIMARY KEY,
     expires timestamptz NOT NULL
 );

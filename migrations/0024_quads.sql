@@ -107,8 +107,7 @@ BEGIN
 END $$;
 
 -- Makes a staged partition the home of its graphs, together with the triples that they have already,
--- and returns the number of new triples. It was filled without locks, under `staged_ids`. Returns NULL
--- if maintenance has taken it for abandoned.
+-- and returns the number of new triples. It was filled without locks, under `staged_ids`.
 CREATE FUNCTION quadrille.publish_partition(staged integer, names bigint[], sizes bigint[], staged_ids bigint[])
 RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
@@ -120,10 +119,6 @@ DECLARE
     home record;
     kept record;
 BEGIN
-    PERFORM FROM quadrille.partitions WHERE part = staged AND state = 'staged' FOR NO KEY UPDATE;
-    IF NOT FOUND THEN
-        RETURN NULL;
-    END IF;
     ids := quadrille.place_graphs(staged, names, sizes, staged_ids);
     -- A graph was made, dropped or renamed meanwhile. Ids may have been swapped, so the sort makes
     -- every row leave before the first returns.

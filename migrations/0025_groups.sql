@@ -42,8 +42,9 @@ RETURN (g).version # CASE WHEN (g).member_pattern IS NULL THEN 0 ELSE (
 
 CREATE FUNCTION quadrille.touch_group(group_iri text, target bigint) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    UPDATE quadrille.groups SET version = DEFAULT WHERE name = target;
-    IF NOT FOUND THEN
+    -- Once per transaction: each further version of the row would slow down the next call.
+    UPDATE quadrille.groups SET version = DEFAULT WHERE name = target AND NOT xmin = pg_current_xact_id()::xid;
+    IF NOT EXISTS (SELECT FROM quadrille.groups WHERE name = target) THEN
         RAISE 'there is no group <%>', group_iri USING ERRCODE = 'QW004', DETAIL = group_iri;
     END IF;
 END $$;

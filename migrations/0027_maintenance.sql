@@ -108,7 +108,8 @@ DECLARE
     removed bigint;
 BEGIN
     PERFORM quadrille.lock_store(true);
-    IF EXISTS (SELECT FROM quadrille.leases WHERE expires > clock_timestamp()) THEN
+    DELETE FROM quadrille.leases WHERE expires < clock_timestamp();
+    IF EXISTS (SELECT FROM quadrille.leases) THEN
         RETURN NULL;
     END IF;
     EXECUTE format($sql$

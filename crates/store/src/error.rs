@@ -58,7 +58,9 @@ pub enum Error {
     DiskFull(#[source] sqlx::Error),
     #[error("the server cannot keep the upload in its spool directory: {}; nothing was changed", .0.kind())]
     Spool(#[source] std::io::Error),
-    #[error("the upload lost touch with the database for too long; nothing was changed")]
+    #[error(
+        "the database restarted during the upload, or was out of reach for too long; nothing was changed"
+    )]
     LeaseLapsed,
     #[error("this database cannot be used: {0}")]
     Unusable(String),

@@ -1,5 +1,6 @@
 //! SIGKILL at random moments. `QUADRILLE_TEST_FAULT_ROUNDS` sets the number of rounds.
 
+use std::io::Read;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
@@ -68,6 +69,32 @@ impl Writer {
             self.graph
         );
     }
+}
+
+#[test]
+fn an_upload_that_spans_a_crash_of_the_database_is_refused() {
+    let cluster = Cluster::start();
+    let database = cluster.database();
+    let server = unmaintained(&database);
+    let (first, second) = (triples("a", 0..2000), triples("a", 2000..2010));
+    let mut stream = begin_put(&server, &first, first.len() + second.len());
+    wait_for(
+        &database,
+        "EXISTS (SELECT FROM quadrille.terms WHERE lexical = 'a 100')",
+    );
+    cluster.kill();
+    cluster.restart();
+
+    // The server may have answered already, and closed the connection.
+    _ = stream.write_all(second.as_bytes());
+    let mut status = [0; 12];
+    stream.read_exact(&mut status).unwrap();
+    assert_eq!(&status, b"HTTP/1.1 503");
+    assert_eq!(
+        value(&database, "SELECT count(*) FROM quadrille.statements"),
+        "0"
+    );
+    assert_sound(&database);
 }
 
 #[test]

@@ -10,6 +10,8 @@ mod random_writes;
 mod sql;
 mod uploads;
 
+use std::io::Write;
+use std::net::TcpStream;
 use std::ops::Range;
 
 use quadrille_harness::{Database, Response, Server, wait_until};
@@ -21,7 +23,7 @@ large_load_triples = 40
 batch_triples = 8
 remembered_terms = 64
 partitions = 4
-lease_seconds = 2
+lease_seconds = 5
 grace_seconds = 0
 ";
 
@@ -54,6 +56,16 @@ fn post_graph(server: &Server, graph: &str, turtle: &str) -> Response {
         .body("text/turtle", turtle.to_owned())
         .send()
         .assert_success()
+}
+
+/// Sends the start of a Turtle body of `length` bytes to the graph `urn:g`.
+fn begin_put(server: &Server, start: &str, length: usize) -> TcpStream {
+    let host = server.address();
+    let mut stream = TcpStream::connect(host).unwrap();
+    let headers = format!("Host: {host}\r\nContent-Type: text/turtle\r\nContent-Length: {length}");
+    let request = format!("PUT /store?graph=urn:g HTTP/1.1\r\n{headers}\r\n\r\n{start}");
+    stream.write_all(request.as_bytes()).unwrap();
+    stream
 }
 
 #[track_caller]

@@ -1,8 +1,5 @@
 //! Every way that an upload can take gives the same store.
 
-use std::io::Write;
-use std::net::TcpStream;
-
 use quadrille_harness::{Database, Scratch, Server};
 
 use super::*;
@@ -275,15 +272,8 @@ fn an_upload_that_fails_or_is_cut_off_leaves_nothing() {
         .send()
         .assert_status(412);
 
-    let half = triples("cut", 0..5000);
-    let mut stream = TcpStream::connect(server.address()).unwrap();
-    let (host, length) = (server.address(), half.len() * 2);
-    write!(
-        stream,
-        "PUT /store?graph=urn:g HTTP/1.1\r\nHost: {host}\r\nContent-Type: text/turtle\r\n\
-         Content-Length: {length}\r\n\r\n{half}"
-    )
-    .unwrap();
+    let half = triples("cut", 0..2000);
+    let stream = begin_put(&server, &half, half.len() * 2);
     wait_for(
         &database,
         "EXISTS (SELECT FROM quadrille.terms WHERE lexical = 'cut 0')",

@@ -1,40 +1,41 @@
 //! An upload's claim on the term ids that it has learnt, and on the partition that it fills.
 
-use tokio_util::task::AbortOnDropHandle;
+use sqlx::PgConnection;
+use tokio::task::JoinHandle;
 use uuid::Uuid;
 
-use crate::database::Connection;
 use crate::{Error, Store};
 
-/// Compaction waits for it. It expires by itself if this process dies.
+/// A row of `leases`. For as long as it is there, no compaction, crash or failover has taken a term
+/// away. It expires by itself if this process dies.
 pub(super) struct Lease {
     pub(super) id: Uuid,
-    /// The store's count when the lease was taken. It changes only if the lease has lapsed.
-    pub(super) compactions: i64,
+    renewal: JoinHandle<()>,
     /// `None` once it has been given back.
-    held: Option<(Store, AbortOnDropHandle<()>)>,
+    store: Option<Store>,
 }
 
 impl Lease {
     pub(super) async fn take(store: &Store) -> Result<Self, Error> {
         let id = Uuid::from_u128(rand::random());
-        let mut transaction = store.cluster.transaction().await?;
-        // The lock waits for a compaction that has already looked for leases.
-        let compactions = sqlx::query_scalar("SELECT quadrille.begin_write(false, '{}', '{}')")
-            .fetch_one(&mut *transaction)
-            .await?;
-        extend(store, transaction, id).await?;
-        let renewal = AbortOnDropHandle::new(tokio::spawn(keep_renewing(store.clone(), id)));
+        set_expiry(store, id, include_str!("take_lease.sql")).await?;
         Ok(Self {
             id,
-            compactions,
-            held: Some((store.clone(), renewal)),
+            renewal: tokio::spawn(keep_renewing(store.clone(), id)),
+            store: Some(store.clone()),
         })
+    }
+
+    /// Fails if the lease has lapsed, and otherwise keeps it until the transaction ends.
+    pub(super) async fn hold(&self, transaction: &mut PgConnection) -> Result<(), Error> {
+        let query = sqlx::query("SELECT FROM quadrille.leases WHERE lease = $1 FOR KEY SHARE");
+        let row = query.bind(self.id).fetch_optional(transaction).await?;
+        row.map(drop).ok_or(Error::LeaseLapsed)
     }
 
     /// Also drops the partition, unless it was published. A drop does the same in the background.
     pub(super) async fn release(mut self) {
-        if let Some((store, _)) = self.held.take() {
+        if let Some(store) = self.store.take() {
             give_back(store, self.id).await;
         }
     }
@@ -42,16 +43,18 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        if let (Some((store, _)), Ok(runtime)) =
-            (self.held.take(), tokio::runtime::Handle::try_current())
+        self.renewal.abort();
+        if let (Some(store), Ok(runtime)) =
+            (self.store.take(), tokio::runtime::Handle::try_current())
         {
             runtime.spawn(give_back(store, self.id));
         }
     }
 }
 
-async fn extend(store: &Store, mut transaction: Connection, id: Uuid) -> Result<(), Error> {
-    sqlx::query(include_str!("extend_lease.sql"))
+async fn set_expiry(store: &Store, id: Uuid, statement: &'static str) -> Result<(), Error> {
+    let mut transaction = store.cluster.transaction().await?;
+    sqlx::query(statement)
         .bind(id)
         .bind(store.settings.write.lease_seconds)
         .execute(&mut *transaction)
@@ -62,8 +65,7 @@ async fn extend(store: &Store, mut transaction: Connection, id: Uuid) -> Result<
 async fn keep_renewing(store: Store, id: Uuid) {
     loop {
         tokio::time::sleep(store.settings.write.lease() / 4).await;
-        let renewal = async { extend(&store, store.cluster.transaction().await?, id).await };
-        if let Err(error) = renewal.await {
+        if let Err(error) = set_expiry(&store, id, include_str!("renew_lease.sql")).await {
             tracing::warn!(?error, "could not renew the lease of an upload");
         }
     }

@@ -31,8 +31,13 @@ impl WriteTransaction<'_> {
         let numbered;
         let (quads, partition) = match content {
             Content::Ids {
-                quads, partition, ..
-            } => (quads, partition.as_ref()),
+                quads,
+                partition,
+                lease,
+            } => {
+                lease.hold(&mut self.connection).await?;
+                (quads, partition.as_ref())
+            }
             Content::Terms(batch) => {
                 let ids = batch
                     .entries
@@ -134,7 +139,7 @@ impl WriteTransaction<'_> {
     }
 
     async fn attach(&mut self, quads: &Quads, partition: &StagedPartition) -> Result<(), Error> {
-        let inserted: Option<i64> =
+        let inserted: i64 =
             sqlx::query_scalar("SELECT quadrille.publish_partition($1, $2, $3, $4)")
                 .bind(partition.id.0)
                 .bind(&quads.names)
@@ -142,7 +147,7 @@ impl WriteTransaction<'_> {
                 .bind(&partition.graph_ids)
                 .fetch_one(&mut *self.connection)
                 .await?;
-        self.changes.inserted += inserted.ok_or(Error::LeaseLapsed)? as u64;
+        self.changes.inserted += inserted as u64;
         self.rows_written += quads.names.len() as u64;
         self.record_members(quads, partition.id).await
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use oxrdf::GraphName;
+use sqlx::Executor;
 use tokio::sync::mpsc;
 use tokio::task::spawn_blocking;
 
@@ -230,6 +231,10 @@ impl<'a> Numbering<'a> {
         entries: &[&Entry],
     ) -> Result<(Vec<i64>, Expectation), Error> {
         let mut connection = self.store.cluster.transaction().await?;
+        // If a crash loses these terms, it ends the lease too.
+        connection
+            .execute("SET LOCAL synchronous_commit = off")
+            .await?;
         // Publishing checks again, under its locks. This spares the dictionary a forbidden upload.
         if !self.caller.write.is_everything() {
             let graphs: Vec<_> = batch.graph_names().collect();
@@ -271,15 +276,6 @@ impl Staged {
         match &self.content {
             Content::Terms(batch) => &batch.entries,
             Content::Ids { .. } => &[],
-        }
-    }
-
-    pub(crate) fn check_lease(&self, compactions: i64) -> Result<(), Error> {
-        match &self.content {
-            Content::Ids { lease, .. } if lease.compactions != compactions => {
-                Err(Error::LeaseLapsed)
-            }
-            _ => Ok(()),
         }
     }
 

@@ -64,7 +64,7 @@ pub(crate) async fn intern_beforehand(
                 .await?;
         ids.resize(entries.len(), None);
         let missing = missing(entries, &ids);
-        if *expectation == Expectation::Unknown && missing.len() == entries.len() {
+        if *expectation == Expectation::Unknown && missing.len() == entries.len().max(bulk) {
             *expectation = Expectation::AllNew;
         }
         let new_ids = if missing.len() < bulk {

@@ -118,7 +118,7 @@ impl Store {
         let listed = entries(names.chain(intent.terms.iter().copied()), |_| true);
         let uploaded = intent.uploads.iter().flat_map(|it| it.entries());
         let mut seen = HashSet::default();
-        let entries = listed.iter().chain(uploaded);
+        let entries = uploaded.chain(&listed);
         let entries: Vec<_> = entries.filter(|it| seen.insert(it.hash)).collect();
 
         let mut connection = self.cluster.transaction().await?;
@@ -144,9 +144,7 @@ impl Store {
             transaction.ids = hashes.zip(ids).collect();
             transaction.lock(intent, &written, &read).await?;
         }
-        for upload in &intent.uploads {
-            upload.check_lease(compactions)?;
-        }
+
         Ok(transaction)
     }
 
