@@ -76,7 +76,7 @@ fn an_upload_that_spans_a_crash_of_the_database_is_refused() {
     let cluster = Cluster::start();
     let database = cluster.database();
     let server = unmaintained(&database);
-    let (first, second) = (triples("a", 0..2000), triples("a", 2000..2010));
+    let (first, second) = (triples("a", 0..3000), triples("a", 3000..3010));
     let mut stream = begin_put(&server, &first, first.len() + second.len());
     wait_for(
         &database,

@@ -272,7 +272,7 @@ fn an_upload_that_fails_or_is_cut_off_leaves_nothing() {
         .send()
         .assert_status(412);
 
-    let half = triples("cut", 0..2000);
+    let half = triples("cut", 0..3000);
     let stream = begin_put(&server, &half, half.len() * 2);
     wait_for(
         &database,
