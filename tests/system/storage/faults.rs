@@ -131,9 +131,10 @@ fn a_crash_loses_no_acknowledged_write_and_leaves_no_partial_one() {
                     move || while writer.write(server) && !crashed.load(Ordering::Relaxed) {},
                 );
             }
-            scope.spawn(|| {
+            let mut session = database.session();
+            scope.spawn(move || {
                 while !crashed.load(Ordering::Relaxed) {
-                    _ = database.try_sql("SELECT quadrille.compact()");
+                    _ = session.try_sql("SELECT quadrille.compact()");
                     thread::sleep(Duration::from_millis(100));
                 }
             });
