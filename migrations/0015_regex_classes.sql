@@ -174,7 +174,7 @@ END $$;
 CREATE FUNCTION quadrille.are_char(code int) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE
-    WHEN '{[48,57], [65,90], [97,122], [128,55295]}'::int4multirange @> code THEN chr(code)
+    WHEN '{[48,57], [65,90], [97,122], [128,55295], [57344,1114111]}'::int4multirange @> code THEN chr(code)
     ELSE '\U' || lpad(to_hex(code), 8, '0')
 END;
 

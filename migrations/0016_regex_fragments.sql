@@ -11,6 +11,9 @@
 --   deterministic  The next character decides every choice, so there is one way to match each length,
 --                  and greed finds the longest.
 
+-- PostgreSQL writes counts out, and its compile time explodes with the number of ways to match nothing.
+-- So `size` has a surcharge wherever parts that may be empty are combined.
+
 -- `jump` is relative. Slots 2n and 2n + 1 hold the bounds of group n; a loop has two negative slots.
 CREATE TYPE quadrille.regex_step AS (
     operation text COLLATE "C",
@@ -23,7 +26,7 @@ CREATE TYPE quadrille.regex_step AS (
 
 CREATE TYPE quadrille.regex_fragment AS (
     are text COLLATE "C",       -- NULL if there is none that means the same
-    size bigint,                -- atoms in the ARE, once its counts are written out
+    size bigint,                -- the cost of compiling the ARE, in atoms
     steps quadrille.regex_step[],
     chars int4multirange,       -- not NULL if the fragment is just one character of this set
     width int,                  -- not NULL if all matches have this length
@@ -67,7 +70,7 @@ BEGIN
         WHEN 'line start' THEN '(?:^|(?<=\n)(?=.))'
         WHEN 'line end' THEN '(?:(?=\n)|(?<!\n)$)'
     END;
-    result.size := 1;
+    result.size := CASE WHEN anchor ^@ 'line' THEN 50 ELSE 1 END;
     result.steps := quadrille.regex_step(anchor);
     result.ends_text := anchor = 'text end';
     RETURN result;
@@ -102,7 +105,7 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
     RETURN (
         a.are || b.are,
-        a.size + b.size,
+        a.size + b.size + 20 * (b.may_be_empty AND NOT isempty(a.more_chars))::int,
         a.steps || b.steps,
         CASE WHEN a.size = 0 AND a.steps = '{}' THEN b.chars END,
         CASE WHEN a.width + b.width < 1e6 THEN a.width + b.width END,
@@ -129,7 +132,7 @@ BEGIN
     END IF;
     RETURN (
         a.are || '|' || b.are,
-        a.size + b.size + 1,
+        a.size + b.size + 1 + 150 * b.may_be_empty::int + 150 * a.may_be_empty::int,
         quadrille.regex_step('try', cardinality(a.steps) + 2) || a.steps
             || quadrille.regex_step('jump', cardinality(b.steps) + 1) || b.steps,
         NULL,
@@ -154,7 +157,7 @@ DECLARE
     is_fixed boolean := at_least IS NOT DISTINCT FROM at_most;
     is_once boolean := at_most IS NOT DISTINCT FROM 1;
     length int := cardinality(body.steps);
-    size bigint := least(body.size, 1e9) * coalesce(at_most, at_least + 1::bigint) + 1;
+    size bigint := least(body.size + 150 * body.may_be_empty::int, 1e9) * coalesce(at_most, at_least + 1::bigint) + 1;
     width int := CASE WHEN is_fixed AND body.width * at_least::bigint < 1e6 THEN body.width * at_least END;
 BEGIN
     is_greedy := is_greedy OR is_fixed;

@@ -49,8 +49,10 @@ BEGIN
     is_unambiguous := whole.is_flat OR whole.is_deterministic;
     RETURN CASE WHEN whole.size IS NOT NULL THEN (
         NULL,
-        -- PostgreSQL writes counts out, and may take long to find that the result is too big.
-        CASE WHEN whole.size <= 1000 + 2 * length(pattern) AND quadrille.compiles(whole.are) THEN whole.are END,
+        -- PostgreSQL may take minutes to compile an ARE, or to find that it is too big.
+        CASE WHEN whole.size <= 1000 + 2 * length(pattern) AND length(whole.are) <= 200000 + 20 * length(pattern)
+            THEN CASE WHEN quadrille.compiles(whole.are) THEN whole.are END
+        END,
         is_unambiguous OR whole.ends_text,
         is_unambiguous AND NOT whole.repeats_groups,
         parsed.groups,

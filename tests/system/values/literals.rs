@@ -1,6 +1,7 @@
 //! Rust, which stores terms, and SQL, which computes them, must give a term the same row, hash and id.
 
 use oxrdf::{BlankNode, Literal, LiteralRef, NamedNode, Term};
+use quadrille_harness::Database;
 use quadrille_model::{Kind, Tag, TermHash, TermId, TermRow, unescape_text};
 use rand::Rng;
 use rand::rngs::StdRng;
@@ -215,6 +216,30 @@ fn literals_get_the_same_row_hash_and_id() {
             );
         }
     }
+}
+
+/// Enough terms for the loader to send them by binary COPY.
+#[test]
+fn loaded_terms_are_what_sql_would_compute() {
+    let database = Database::new();
+    let literals = batches(20_000, literal).next().unwrap();
+    let triples: String = literals
+        .iter()
+        .map(|input| format!("<urn:s> <urn:p> {} .\n", term_of(input)))
+        .collect();
+    let file = tempfile::NamedTempFile::with_suffix(".nt").unwrap();
+    std::fs::write(&file, triples).unwrap();
+    database
+        .run(&["load", file.path().to_str().unwrap()])
+        .assert_success();
+
+    let rows = database.sql(
+        "SELECT count(*) > 10000, bool_and(
+             quadrille.term(id) = quadrille.literal(lexical, datatype) AND quadrille.term_id(quadrille.term(id)) IS NOT DISTINCT FROM id),
+             quadrille.term(quadrille.iri_id('urn:s')) = quadrille.iri_term('urn:s')
+         FROM quadrille.terms WHERE datatype IS NOT NULL",
+    );
+    assert_eq!(rows, [["t", "t", "t"]]);
 }
 
 #[test]

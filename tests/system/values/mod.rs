@@ -29,7 +29,10 @@ impl Library {
     fn new() -> Self {
         let database = Database::new();
         let mut session = database.session();
-        session.sql("CREATE SCHEMA quadrille; SET jit = off");
+        // The functions must not depend on the last two.
+        session.sql(
+            "CREATE SCHEMA quadrille; SET jit = off; SET TimeZone = -7; SET DateStyle = German",
+        );
         for path in files_in("migrations") {
             if path
                 .file_name()
