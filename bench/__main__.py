@@ -1,0 +1,50 @@
+"""The command line: one subcommand for each benchmark."""
+
+import argparse
+import signal
+import sys
+from pathlib import Path
+
+import bench
+from bench.measuring.failure import BenchmarkError
+from bench.peers import command as peers
+
+BENCHMARKS = {"peers": peers}
+
+
+def absolute(path: str) -> Path:
+    return Path(path).absolute()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="bench/run", description=bench.__doc__)
+    subcommands = parser.add_subparsers(required=True)
+    for name, benchmark in BENCHMARKS.items():
+        options = subcommands.add_parser(
+            name,
+            help=benchmark.__doc__,
+            description=benchmark.__doc__,
+            formatter_class=argparse.ArgumentDefaultsHelpFormatter,
+        )
+        # The programs that a benchmark starts have other working directories.
+        options.register("type", Path, absolute)
+        options.add_argument("--quadrille", type=Path, required=True, metavar="BIN", help="a release build")
+        options.add_argument(
+            "--work", type=Path, default="/var/tmp/quadrille-bench", metavar="DIR", help="holds data and stores"
+        )
+        benchmark.add_options(options)
+        options.set_defaults(run=benchmark.run)
+    arguments = parser.parse_args()
+
+    # As an exception, it stops the servers on its way out.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(arguments.run(arguments))
+    except (BenchmarkError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+sys.exit(main())

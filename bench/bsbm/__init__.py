@@ -1,0 +1,1 @@
+"""The Berlin SPARQL Benchmark, through its own generator and driver."""

@@ -1,0 +1,48 @@
+"""A generated BSBM dataset, kept for later runs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from bench.measuring.failure import BenchmarkError
+from bench.measuring.processes import Command, execute
+from bench.measuring.report import progress
+
+
+@dataclass(frozen=True)
+class Dataset:
+    tools: Path
+    directory: Path
+    products: int
+
+    @staticmethod
+    def generate(tools: Path, work: Path, products: int) -> "Dataset":
+        if not (tools / "lib/bsbm.jar").exists():
+            raise BenchmarkError(f"{tools} is not the folder of the BSBM tools: it has no lib/bsbm.jar")
+        dataset = Dataset(tools, work / f"bsbm-{products}", products)
+        if not dataset.directory.exists():
+            progress(f"generating {products:,} products")
+            partial = dataset.directory.with_suffix(".partial")
+            partial.mkdir(parents=True, exist_ok=True)
+            size: Command = ["-pc", products, "-fc", "-ud", "-tc", dataset.transactions]
+            files: Command = ["-s", "nt", "-fn", partial / "data", "-ufn", partial / "updates"]
+            execute([*dataset.java("generator.Generator"), *size, *files, "-dir", partial / "parameters"], tools)
+            partial.rename(dataset.directory)
+        return dataset
+
+    def java(self, main_class: str) -> Command:
+        return ["java", "-Xmx1G", "-cp", self.tools / "lib/*", f"benchmark.{main_class}"]
+
+    @property
+    def file(self) -> Path:
+        return self.directory / "data.nt"
+
+    @property
+    def transactions(self) -> int:
+        """How many products are held back, for updates to insert."""
+        return min(1000, self.products // 10)
+
+    @cached_property
+    def triples(self) -> int:
+        with self.file.open("rb") as data:
+            return sum(block.count(b"\n") for block in iter(lambda: data.read(1 << 20), b""))

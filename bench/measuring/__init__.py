@@ -1,0 +1,1 @@
+"""The instruments: an HTTP client, clocks, memory and disk gauges, and tables."""

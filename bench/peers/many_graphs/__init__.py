@@ -1,0 +1,1 @@
+"""Our own workload, over many graphs that overlap."""
