@@ -144,10 +144,12 @@ fn essence(response: &Response) -> (u16, Vec<String>, Vec<String>) {
     (response.status, warnings.collect(), words)
 }
 
-/// SQL and its parameters name partitions and hold ids.
+/// The parts of an explanation that name partitions and hold ids.
+const COMPILED: [&str; 5] = ["reads", "graph_clauses", "steps", "sql", "parameters"];
+
 fn without_ids(json: Value) -> Value {
     let is_kept =
-        |key: &str| !["id", "modified", "milliseconds", "sql", "parameters"].contains(&key);
+        |key: &str| !["id", "modified", "milliseconds"].contains(&key) && !COMPILED.contains(&key);
     match json {
         Value::Object(members) => members
             .into_iter()

@@ -221,6 +221,10 @@ fn remove_copies(select: &mut Select, quad: &Quad, free: Vec<Expr>) {
     if (merges && free.is_empty()) || (quad.existential && select.columns.is_empty()) {
         select.limit = Some(Expr::integer(1));
     } else if merges {
+        if select.columns.is_empty() {
+            // DISTINCT ON must have a column.
+            select.columns.push((free[0].clone(), None));
+        }
         // The copies are neighbours in the index, so this needs no sort.
         select.order_by = free.iter().cloned().map(SortKey::from).collect();
         select.distinct = Distinct::On(free);

@@ -187,14 +187,14 @@ fn step_down<'p>(node: &'p mut Pattern, around: &mut Surroundings) -> Option<&'p
             Some(right)
         }
         Pattern::Filter { inner, condition } => {
+            match &*condition {
+                Expression::And(conjuncts) => around.filters.extend_from_slice(conjuncts),
+                condition => around.filters.push(condition.clone()),
+            }
             if !has_service(inner) {
                 return within_exists(inner, [condition], around);
             }
             around.stop_joining();
-            match condition {
-                Expression::And(conjuncts) => around.filters.extend_from_slice(conjuncts),
-                condition => around.filters.push(condition.clone()),
-            }
             Some(inner)
         }
         Pattern::Extend {

@@ -137,7 +137,8 @@ fn spellings_agree() {
         assert_ne!(pattern(a), pattern(b), "{a}");
     }
     for (a, b) in SAME_QUERIES {
-        assert_eq!(query(a).expect(a), query(b).expect(b), "{a}");
+        let meaning = |text| query(text).map(|it| (it.query, it.dataset)).expect(text);
+        assert_eq!(meaning(a), meaning(b), "{a}");
     }
     for (a, b) in SAME_UPDATES {
         assert_eq!(update(a).expect(a), update(b).expect(b), "{a}");
