@@ -29,7 +29,7 @@ class Store:
     def __init__(self) -> None:
         directory = tempfile.TemporaryDirectory()
         unittest.addModuleCleanup(directory.cleanup)
-        os.chmod(directory.name, 0o755)
+        Path(directory.name).chmod(0o755)
         self.data = f"{directory.name}/data"
         command = self.command("serve", "--bind", "127.0.0.1:0")
         server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)

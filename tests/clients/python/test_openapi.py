@@ -1,0 +1,99 @@
+"""Holds real exchanges against the OpenAPI description."""
+
+from typing import Any
+from urllib.parse import parse_qsl
+
+import pytest
+import requests
+from jsonschema import Draft202012Validator
+from openapi_spec_validator import validate
+from server import GRAPH, URL
+
+DESCRIPTION = requests.get(f"{URL}/openapi.json").json()
+HEADERS = DESCRIPTION["components"]["headers"]
+
+ASK = "query=ASK{?s ?p ?o}"
+MOONS = f"graph={GRAPH.moons}"
+VERSIONS = f"from={GRAPH}classification/2005&to={GRAPH}classification/2006"
+TRIPLE = "<urn:s> <urn:p> 1 ."
+UPDATE = {"update": f"INSERT DATA {{ {TRIPLE} }}"}
+
+# In order: method, path, query string, the status, and further arguments for `requests`.
+EXCHANGES: list[tuple[str, str, str, int, dict[str, Any]]] = [
+    *(("get", path, "", 200, {}) for path in ["/", "/status", "/health", "/ready", "/metrics"]),
+    *(("get", path, "", 200, {}) for path in ["/openapi.json", "/prefixes", "/virtual-graphs"]),
+    *(("get", path, f"{ASK}&timeout=9", 200, {}) for path in ["/sparql", "/query", "/update"]),
+    *(("post", path, "", 204, {"data": UPDATE}) for path in ["/sparql", "/query", "/update"]),
+    ("get", "/sparql", "", 200, {}),
+    ("get", "/sparql", "query=ASK{", 400, {}),
+    ("get", "/sparql", f"{ASK}&explain=analyze", 200, {}),
+    ("get", "/sparql", "query=SELECT*{}&format=spreadsheet", 200, {}),
+    ("get", "/sparql/status", "", 200, {}),
+    ("post", "/sparql/status", "", 404, {"data": {"queryId": "0", "cancelQuery": "true"}}),
+    ("get", "/store", "", 200, {}),
+    ("get", "/store", f"{MOONS}&format=jsonld", 200, {}),
+    ("get", "/store", MOONS, 304, {"headers": {"If-None-Match": "*"}}),
+    ("head", "/store", MOONS, 200, {}),
+    ("post", "/store", "", 201, {"data": TRIPLE}),
+    ("put", "/store", f"{MOONS}&lenient&format=turtle", 204, {"data": f"{TRIPLE}\nbad ."}),
+    ("delete", "/store", MOONS, 204, {}),
+    ("put", "/store/{path}", "base=urn:base", 201, {"data": TRIPLE}),
+    ("post", "/store/{path}", "", 204, {"data": TRIPLE}),
+    ("get", "/store/{path}", "", 200, {}),
+    ("head", "/store/{path}", "", 200, {}),
+    ("delete", "/store/{path}", "", 204, {}),
+    ("post", "/graphs", "", 201, {"json": {"iri": "urn:empty"}}),
+    ("post", "/graphs", "", 200, {"json": {"iri": "urn:empty"}}),
+    ("get", "/graphs", "limit=2&prefix=http", 200, {}),
+    ("post", "/groups", "", 201, {"json": {"iri": "urn:group", "members": ["urn:empty"]}}),
+    ("post", "/groups", "quiet", 204, {"json": {"iri": "urn:group"}}),
+    ("put", "/groups", "group=urn:group", 204, {"json": {"member_pattern": "missions"}}),
+    ("patch", "/groups", "group=urn:group", 204, {"json": {"add": ["urn:empty"], "comment": "Some"}}),
+    ("get", "/groups", "", 200, {}),
+    ("get", "/groups", "group=urn:group&limit=2", 200, {}),
+    ("delete", "/groups", "group=urn:group", 204, {}),
+    ("get", "/diff", f"{VERSIONS}&limit=10", 200, {}),
+    ("get", "/diff", VERSIONS, 200, {"headers": {"Accept": "application/sparql-update"}}),
+]
+
+
+def resolve(item: dict[str, Any]) -> Any:
+    if "$ref" not in item:
+        return item
+    kind, name = item["$ref"].split("/")[-2:]
+    return DESCRIPTION["components"][kind][name]
+
+
+def check(value: Any, content: dict[str, Any]) -> None:
+    schema = {**content.get("schema", {}), "components": DESCRIPTION["components"]}
+    Draft202012Validator(schema).validate(value)
+
+
+def test_it_is_valid_openapi() -> None:
+    validate(DESCRIPTION)
+
+
+def test_every_operation_is_tried() -> None:
+    described = {(method, path) for path, item in DESCRIPTION["paths"].items() for method in item}
+    assert {it for it in described if it[0] != "parameters"} == {it[:2] for it in EXCHANGES}
+
+
+def test_exchanges_are_as_described(subtests: pytest.Subtests) -> None:
+    for method, path, query, status, arguments in EXCHANGES:
+        with subtests.test(f"{method} {path}?{query}"):
+            item = DESCRIPTION["paths"][path]
+            operation = item[method]
+            parameters = item.get("parameters", []) + operation.get("parameters", [])
+            sent = dict(parse_qsl(query, keep_blank_values=True))
+            assert sent.keys() <= {resolve(it)["name"] for it in parameters}
+            if "json" in arguments:
+                check(arguments["json"], resolve(operation["requestBody"])["content"]["application/json"])
+
+            response = requests.request(method, URL + path.format(path="a/b"), params=sent, **arguments)
+            assert response.status_code == status
+            described = resolve(operation["responses"][str(status) if status < 400 else "default"])
+            assert {it for it in HEADERS if it in response.headers} <= described.get("headers", {}).keys()
+            if response.content:
+                content = described["content"][response.headers["Content-Type"].split(";")[0]]
+                if "schema" in content:
+                    check(response.json(), content)
