@@ -14,6 +14,8 @@ pub struct Context<'a> {
     pub terms: &'a HashMap<Term, TermId>,
     pub statistics: &'a Statistics,
     pub guard: Option<&'a Guard>,
+    /// Whether to fill in [`crate::Statement::steps`].
+    pub with_steps: bool,
 }
 
 /// The arguments of `quadrille.guard`, which the statement calls once before its first row. It

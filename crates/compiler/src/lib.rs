@@ -18,7 +18,7 @@ pub use context::{Context, Guard, PartitionStatistics, PredicateStatistics, Stat
 pub use needs::Needs;
 pub use statement::{Column, Parameter, Statement};
 
-use quadrille_syntax::algebra::{Modify, Query};
+use quadrille_syntax::algebra::{Modify, Query, Variables};
 
 #[derive(Debug, thiserror::Error)]
 pub enum CompileError {
@@ -31,7 +31,11 @@ pub enum CompileError {
 /// Rows are solutions for SELECT, distinct triples for CONSTRUCT and DESCRIBE, and for ASK one row
 /// or none.
 pub fn compile_query(query: &Query, context: &Context<'_>) -> Result<Statement, CompileError> {
-    statement(&plan::plan_query(query, context)?, context)
+    statement(
+        &plan::plan_query(query, context)?,
+        &query.variables,
+        context,
+    )
 }
 
 /// Each row is one quad to delete or insert, and may repeat. The columns are `inserts boolean`; the
@@ -39,17 +43,18 @@ pub fn compile_query(query: &Query, context: &Context<'_>) -> Result<Statement, 
 /// `quadrille.term`. An id is NULL where the dictionary lacks the term, which the `new_` column then
 /// holds; that happens in insertions only. Quads that are not valid RDF are left out.
 pub fn compile_modify(modify: &Modify, context: &Context<'_>) -> Result<Statement, CompileError> {
-    statement(&plan::plan_modify(modify, context)?, context)
+    statement(
+        &plan::plan_modify(modify, context)?,
+        &modify.variables,
+        context,
+    )
 }
 
-/// The plan that [`compile_query`] follows, as an indented list of steps.
-pub fn describe_plan(query: &Query, context: &Context<'_>) -> Result<String, CompileError> {
-    Ok(plan::plan_query(query, context)?
-        .plan
-        .describe(&query.variables))
-}
-
-fn statement(root: &plan::Root, context: &Context<'_>) -> Result<Statement, CompileError> {
+fn statement(
+    root: &plan::Root,
+    names: &Variables,
+    context: &Context<'_>,
+) -> Result<Statement, CompileError> {
     let (tree, columns) = emit::emit(root, context.guard);
     let (sql, parameters) = sql::print(&tree);
     if parameters.len() > usize::from(u16::MAX) {
@@ -61,6 +66,7 @@ fn statement(root: &plan::Root, context: &Context<'_>) -> Result<Statement, Comp
         sql,
         parameters,
         columns,
+        steps: context.with_steps.then(|| root.plan.describe(names)),
     })
 }
 

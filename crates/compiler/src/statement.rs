@@ -15,6 +15,8 @@ pub struct Statement {
     pub parameters: Vec<Parameter>,
     /// One per projected variable, or subject, predicate and object.
     pub columns: Vec<Column>,
+    /// The plan that the SQL follows, as an indented list.
+    pub steps: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

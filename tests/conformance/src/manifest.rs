@@ -59,7 +59,7 @@ impl Suites {
                 let entry = entry?;
                 let path = entry.path().strip_prefix(folder)?.to_string_lossy();
                 let (suite, file) = path.rsplit_once('/').context("a path without a folder")?;
-                if file.contains("manifest")
+                if file.starts_with("manifest")
                     && file.ends_with(".ttl")
                     && !suite.ends_with("/entailment")
                 {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use oxrdf::{NamedNode, Term};
 use quadrille_compiler::{
     Context, Needs, PartitionStatistics, PredicateStatistics, Statistics, compile_modify,
-    compile_query, describe_plan,
+    compile_query,
 };
 use quadrille_model::{Dataset, GraphId, GraphSet, PartitionId, Scope, Tag, TermId};
 use quadrille_syntax::{Operation, parse_query, parse_update};
@@ -57,7 +57,10 @@ pub(crate) fn update_sql(update: &str) -> String {
 pub(crate) fn plan(query: &str) -> String {
     let query = parse_query(&format!("{PROLOGUE}{query}"), None).unwrap();
     let library = Library::new(DefaultGraph::One, &Needs::of_query(&query.query));
-    describe_plan(&query.query, &library.context()).unwrap()
+    compile_query(&query.query, &library.context())
+        .unwrap()
+        .steps
+        .unwrap()
 }
 
 impl Library {
@@ -108,6 +111,7 @@ impl Library {
             terms: &self.terms,
             statistics: &self.statistics,
             guard: None,
+            with_steps: true,
         }
     }
 }

@@ -10,19 +10,20 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
 
-use super::prepare::Prepared;
+use super::prepare::{Preparation, Prepared, Purpose};
 use super::{QueryOptions, Timings};
 use crate::database::Reader;
 use crate::dataset::Sources;
 use crate::rows::{Started, arguments};
-use crate::service::Services;
 use crate::{Caller, Error, Selector, Store, Warning};
 
 #[derive(Debug, Serialize)]
 pub struct Explanation {
     pub dataset: Value,
-    /// Withheld, like the parameters, from a caller with restricted rights: both tell which terms
-    /// the store holds, in whatever graph.
+    /// The order and method of the joins. This and the next two are withheld from a caller with
+    /// restricted rights: they tell which terms the store holds, in whatever graph.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sql: Option<String>,
     /// Numbers are written as text, since ids do not fit a double.
@@ -57,8 +58,7 @@ impl Store {
                     &mut connection,
                     caller,
                     parsed,
-                    options,
-                    Services::Skipped,
+                    Preparation::of_query(options, Purpose::Explain),
                 )
                 .await?;
             let mut explanation = prepared.explain(&mut connection, caller, analyze).await?;
@@ -89,6 +89,7 @@ impl Prepared {
     ) -> Result<Explanation, Error> {
         let mut explanation = Explanation {
             dataset: json!({ "default": sources(&self.default), "named": sources(&self.named) }),
+            steps: None,
             sql: None,
             parameters: Vec::new(),
             plan: None,
@@ -99,6 +100,7 @@ impl Prepared {
         if caller.admin || caller.read.is_everything() {
             self.add_scopes(connection, &mut explanation.dataset)
                 .await?;
+            explanation.steps = self.statement.steps.clone();
             explanation.sql = Some(self.statement.sql.clone());
             explanation.parameters = self
                 .statement

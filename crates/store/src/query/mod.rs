@@ -13,12 +13,12 @@ use quadrille_syntax::algebra::{Query, QueryForm};
 
 pub use answer::{Answer, AnswerForm, Batch, Timings};
 pub use explain::Explanation;
-pub(crate) use prepare::Prepared;
+pub(crate) use prepare::{Preparation, Prepared, Purpose};
 
 use crate::catalog::Caching;
 use crate::database::Reader;
 use crate::rows::{Started, arguments};
-use crate::service::{Services, is_federated};
+use crate::service::is_federated;
 use crate::{Caller, Error, Position, Store, Warning};
 
 /// A query that names more terms and graphs than this would flood the cache, and pay for each again
@@ -99,6 +99,7 @@ impl Store {
             + clauses.map(Vec::len).iter().sum::<usize>();
 
         let federated = is_federated(&parsed.query.select);
+        let preparation = Preparation::of_query(options, Purpose::Run);
 
         let attempt = |reader| async move {
             let Reader {
@@ -118,17 +119,15 @@ impl Store {
                     connection.start_snapshot().await?;
                 }
                 let prepared = if federated {
-                    let services = Services::Called;
                     Box::pin(self.prepare_federated_query(
                         &mut connection,
                         caller,
                         parsed,
-                        options,
-                        services,
+                        preparation,
                     ))
                     .await?
                 } else {
-                    self.prepare_query(&mut connection, caching, caller, parsed, needs, options)
+                    self.prepare_query(&mut connection, caching, caller, parsed, needs, preparation)
                         .await?
                 };
                 match prepared

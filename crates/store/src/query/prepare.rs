@@ -11,10 +11,51 @@ use tokio::runtime::{Handle, RuntimeFlavor};
 use super::{QueryOptions, Timings};
 use crate::catalog::{Caching, Catalog};
 use crate::dataset::{Request, Resolved, Sources};
-use crate::{Caller, Error, Store, Warning};
+use crate::{Caller, Error, Store, UpdateOptions, Warning};
 
-/// A query with more text than this may keep a thread busy for a noticeable time.
+/// A request with more text than this may keep a thread busy for a noticeable time.
 const LONG_TEXT: usize = 8 * 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Run,
+    /// No SERVICE is called, and the statement comes with its steps.
+    Explain,
+}
+
+/// How to compile a request.
+#[derive(Clone, Copy)]
+pub(crate) struct Preparation {
+    pub(crate) purpose: Purpose,
+    pub(crate) union_default_graph: Option<bool>,
+    pub(crate) may_take_long: bool,
+}
+
+impl Preparation {
+    pub(super) fn of_query(options: QueryOptions<'_>, purpose: Purpose) -> Self {
+        Self {
+            purpose,
+            union_default_graph: options.union_default_graph,
+            may_take_long: options.text.len() > LONG_TEXT,
+        }
+    }
+
+    pub(crate) fn of_update(options: &UpdateOptions<'_>, purpose: Purpose) -> Self {
+        Self {
+            purpose,
+            union_default_graph: options.union_default_graph,
+            may_take_long: options.text.len() > LONG_TEXT,
+        }
+    }
+
+    /// Answers from other hosts may be large, whatever the request's length.
+    pub(crate) fn federated(self) -> Self {
+        Self {
+            may_take_long: true,
+            ..self
+        }
+    }
+}
 
 /// A compiled request, with what explains it.
 pub(crate) struct Prepared {
@@ -34,23 +75,17 @@ impl Store {
         caller: &Caller,
         parsed: &ParsedQuery,
         needs: &Needs,
-        options: QueryOptions<'_>,
+        preparation: Preparation,
     ) -> Result<Prepared, Error> {
         let request = Request {
             description: &parsed.dataset,
             needs,
             settings: &self.settings,
-            union_default_graph: options.union_default_graph,
+            union_default_graph: preparation.union_default_graph,
             deletes_outside_graph: false,
         };
-        let compile = |context: &Context<'_>| {
-            if options.text.len() > LONG_TEXT {
-                at_length(|| compile_query(&parsed.query, context))
-            } else {
-                compile_query(&parsed.query, context)
-            }
-        };
-        prepare(connection, caching, caller, &request, compile).await
+        let compile = |context: &Context<'_>| compile_query(&parsed.query, context);
+        prepare(connection, caching, caller, &request, preparation, compile).await
     }
 
     /// Resolves and compiles an update operation within its transaction, without the cache.
@@ -60,17 +95,25 @@ impl Store {
         caller: &Caller,
         description: &DatasetDescription,
         modify: &Modify,
-        union_default_graph: Option<bool>,
+        preparation: Preparation,
     ) -> Result<Prepared, Error> {
         let request = Request {
             description,
             needs: &Needs::of_modify(modify),
             settings: &self.settings,
-            union_default_graph,
+            union_default_graph: preparation.union_default_graph,
             deletes_outside_graph: modify.delete.iter().any(|quad| quad.graph.is_none()),
         };
-        let compile = |context: &Context<'_>| at_length(|| compile_modify(modify, context));
-        prepare(connection, Caching::Off, caller, &request, compile).await
+        let compile = |context: &Context<'_>| compile_modify(modify, context);
+        prepare(
+            connection,
+            Caching::Off,
+            caller,
+            &request,
+            preparation,
+            compile,
+        )
+        .await
     }
 }
 
@@ -79,6 +122,7 @@ async fn prepare(
     caching: Caching<'_>,
     caller: &Caller,
     request: &Request<'_>,
+    preparation: Preparation,
     compile: impl FnOnce(&Context<'_>) -> Result<Statement, CompileError>,
 ) -> Result<Prepared, Error> {
     let started = Instant::now();
@@ -92,12 +136,18 @@ async fn prepare(
         warnings,
     } = resolved;
     let resolve = started.elapsed();
-    let statement = compile(&Context {
+    let guard = catalog.guard();
+    let context = Context {
         dataset: &dataset,
         terms: catalog.terms(),
         statistics: &statistics,
-        guard: catalog.guard().as_ref(),
-    })?;
+        guard: guard.as_ref(),
+        with_steps: preparation.purpose == Purpose::Explain,
+    };
+    let statement = match preparation.may_take_long {
+        true => at_length(|| compile(&context))?,
+        false => compile(&context)?,
+    };
     Ok(Prepared {
         statement,
         warnings,

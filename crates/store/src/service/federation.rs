@@ -14,18 +14,18 @@ use sqlx::{AssertSqlSafe, PgConnection, Row as _};
 
 use super::endpoint::{Allowance, Call};
 use super::site::{Site, Surroundings, next_site};
-use super::{MAX_KNOWN_BINDINGS, Row, Services, inspect};
+use super::{MAX_KNOWN_BINDINGS, Row, inspect};
 use crate::catalog::Caching;
-use crate::query::Prepared;
+use crate::query::{Preparation, Prepared, Purpose};
 use crate::rows::arguments;
-use crate::{Caller, Error, QueryOptions, Store, Warning};
+use crate::{Caller, Error, Store, Warning};
 
 pub(super) struct Federation<'a> {
     pub(super) store: &'a Store,
     pub(super) connection: &'a mut PgConnection,
     pub(super) caller: &'a Caller,
     pub(super) dataset: &'a DatasetDescription,
-    pub(super) union_default_graph: Option<bool>,
+    pub(super) preparation: Preparation,
     pub(super) variables: &'a Variables,
     pub(super) base_iri: &'a Option<String>,
     pub(super) allowance: Allowance,
@@ -33,14 +33,11 @@ pub(super) struct Federation<'a> {
 }
 
 impl Federation<'_> {
-    pub(super) async fn replace(
-        mut self,
-        root: &mut Pattern,
-        services: Services,
-    ) -> Result<Vec<Warning>, Error> {
-        while let Some(Site { node, around }) = next_site(root, services == Services::Called) {
+    pub(super) async fn replace(mut self, root: &mut Pattern) -> Result<Vec<Warning>, Error> {
+        let purpose = self.preparation.purpose;
+        while let Some(Site { node, around }) = next_site(root, purpose == Purpose::Run) {
             *node = Pattern::Values(match &*node {
-                Pattern::Service(service) if services == Services::Skipped => self.skip(service),
+                Pattern::Service(service) if purpose == Purpose::Explain => self.skip(service),
                 Pattern::Service(service) => self.service(service, &around).await?,
                 sub_select => {
                     let variables = Vec::from_iter(inspect::bound_variables(sub_select, false));
@@ -222,10 +219,6 @@ impl Federation<'_> {
             dataset: self.dataset.clone(),
             prefixes: Vec::new(),
         };
-        let options = QueryOptions {
-            union_default_graph: self.union_default_graph,
-            ..QueryOptions::default()
-        };
         let needs = Needs::of_query(&parsed.query);
         let Prepared {
             statement,
@@ -238,7 +231,7 @@ impl Federation<'_> {
                 self.caller,
                 &parsed,
                 &needs,
-                options,
+                self.preparation,
             )
             .await?;
         let query = sqlx::query_with(

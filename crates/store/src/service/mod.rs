@@ -15,8 +15,8 @@ use quadrille_syntax::{DatasetDescription, ParsedQuery};
 use sqlx::PgConnection;
 
 use crate::catalog::Caching;
-use crate::query::Prepared;
-use crate::{Caller, Error, QueryOptions, Store, Warning};
+use crate::query::{Preparation, Prepared};
+use crate::{Caller, Error, Store, Warning};
 use endpoint::Allowance;
 use federation::Federation;
 use inspect::Node;
@@ -32,13 +32,6 @@ pub(crate) fn is_federated(select: &Select) -> bool {
     has_service(&select.pattern) || keys.any(|key| Node::Expression(&key.expression).has_service())
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Services {
-    Called,
-    /// For `explain`. Each stands for one solution that binds nothing.
-    Skipped,
-}
-
 impl Store {
     /// The connection is in the snapshot in which the query will run.
     pub(crate) async fn prepare_federated_query(
@@ -46,9 +39,9 @@ impl Store {
         connection: &mut PgConnection,
         caller: &Caller,
         parsed: &ParsedQuery,
-        options: QueryOptions<'_>,
-        services: Services,
+        preparation: Preparation,
     ) -> Result<Prepared, Error> {
+        let preparation = preparation.federated();
         let mut local = parsed.clone();
         let mut pattern = Pattern::Select(Box::new(local.query.select));
         let federation = Federation {
@@ -56,20 +49,26 @@ impl Store {
             connection,
             caller,
             dataset: &parsed.dataset,
-            union_default_graph: options.union_default_graph,
+            preparation,
             variables: &parsed.query.variables,
             base_iri: &parsed.query.base_iri,
             allowance: Allowance::new(&self.settings),
             warnings: Vec::new(),
         };
-        let warnings = federation.replace(&mut pattern, services).await?;
+        let warnings = federation.replace(&mut pattern).await?;
         let Pattern::Select(select) = pattern else {
             unreachable!("only nodes below the root are replaced");
         };
         local.query.select = *select;
         let needs = Needs::of_query(&local.query);
-        let prepared =
-            self.prepare_query(connection, Caching::Off, caller, &local, &needs, options);
+        let prepared = self.prepare_query(
+            connection,
+            Caching::Off,
+            caller,
+            &local,
+            &needs,
+            preparation,
+        );
         Ok(with_warnings(prepared.await?, warnings))
     }
 
@@ -80,27 +79,26 @@ impl Store {
         caller: &Caller,
         dataset: &DatasetDescription,
         modify: &Modify,
-        union_default_graph: Option<bool>,
-        services: Services,
+        mut preparation: Preparation,
     ) -> Result<Prepared, Error> {
         let mut local = Cow::Borrowed(modify);
         let mut warnings = Vec::new();
         if has_service(&modify.pattern) {
+            preparation = preparation.federated();
             let federation = Federation {
                 store: self,
                 connection,
                 caller,
                 dataset,
-                union_default_graph,
+                preparation,
                 variables: &modify.variables,
                 base_iri: &modify.base_iri,
                 allowance: Allowance::new(&self.settings),
                 warnings,
             };
-            warnings = (federation.replace(&mut local.to_mut().pattern, services)).await?;
+            warnings = (federation.replace(&mut local.to_mut().pattern)).await?;
         }
-        let prepared =
-            self.prepare_modify(connection, caller, dataset, &local, union_default_graph);
+        let prepared = self.prepare_modify(connection, caller, dataset, &local, preparation);
         Ok(with_warnings(prepared.await?, warnings))
     }
 }

@@ -6,8 +6,8 @@ use quadrille_syntax::{DatasetDescription, GraphTarget, Operation};
 
 use super::load::Documents;
 use super::{UpdateOptions, graph_name};
+use crate::query::{Preparation, Purpose};
 use crate::rows::arguments;
-use crate::service::Services;
 use crate::write::WriteTransaction;
 use crate::{Error, Warning};
 
@@ -94,8 +94,7 @@ impl<'s, 'o> Application<'s, 'o> {
                 transaction.caller,
                 dataset,
                 modify,
-                self.options.union_default_graph,
-                Services::Called,
+                Preparation::of_update(&self.options, Purpose::Run),
             )
             .await?;
         self.warn(prepared.warnings)?;

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::{UpdateOptions, graph_name};
 use crate::database::Reader;
-use crate::service::Services;
+use crate::query::{Preparation, Purpose};
 use crate::{Caller, Error, Explanation, Store};
 
 #[derive(Debug, Serialize)]
@@ -44,8 +44,7 @@ impl Store {
                             caller,
                             dataset,
                             modify,
-                            options.union_default_graph,
-                            Services::Skipped,
+                            Preparation::of_update(&options, Purpose::Explain),
                         )
                         .await?;
                     pattern = Some(prepared.explain(&mut connection, caller, false).await?);
