@@ -11,6 +11,9 @@ use walkdir::WalkDir;
 /// The IRI that stands for the suites' folder. It is never fetched.
 const BASE: &str = "https://w3c.github.io/rdf-tests/sparql/";
 
+/// No other manifest includes this one, and the suites hold none of the files that it names.
+const ABANDONED: &str = "sameTerm-manifest.ttl";
+
 const PREFIXES: &[(&str, &str)] = &[
     ("cnt", "http://www.w3.org/2011/content#"),
     ("ht", "http://www.w3.org/2011/http#"),
@@ -59,7 +62,8 @@ impl Suites {
                 let entry = entry?;
                 let path = entry.path().strip_prefix(folder)?.to_string_lossy();
                 let (suite, file) = path.rsplit_once('/').context("a path without a folder")?;
-                if file.starts_with("manifest")
+                if file.contains("manifest")
+                    && file != ABANDONED
                     && file.ends_with(".ttl")
                     && !suite.ends_with("/entailment")
                 {
