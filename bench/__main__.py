@@ -6,10 +6,14 @@ import sys
 from pathlib import Path
 
 import bench
+from bench import growth
+from bench.graphs import command as graphs
 from bench.measuring.failure import BenchmarkError
 from bench.peers import command as peers
+from bench.plans import command as plans
+from bench.soak import command as soak
 
-BENCHMARKS = {"peers": peers}
+BENCHMARKS = {"peers": peers, "graphs": graphs, "growth": growth, "plans": plans, "soak": soak}
 
 
 def absolute(path: str) -> Path:

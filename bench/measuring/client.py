@@ -3,10 +3,10 @@
 import json
 import select
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 from urllib.parse import urlencode
 
 from bench.measuring.failure import BenchmarkError
@@ -35,7 +35,7 @@ class Client:
 
     def stream(
         self, method: str, path: str, body: bytes | BinaryIO | None, headers: Mapping[str, str]
-    ) -> Iterator[bytes]:
+    ) -> Generator[bytes, None, None]:
         """Yields the answer as it arrives. Raises TimeoutError or RequestError."""
         deadline = time.monotonic() + self._timeout
         self._drop_closed_connection()
@@ -75,15 +75,18 @@ class Client:
         with file.open("rb") as body:
             return b"".join(self.stream(method, path, body, headers))
 
-    def stream_query(self, query: str, accept: str = RESULTS, **parameters: str) -> Iterator[bytes]:
+    def stream_query(self, query: str, accept: str = RESULTS, **parameters: str) -> Generator[bytes, None, None]:
         form = urlencode({"query": query, **self._parameters, **parameters}).encode()
         return self.stream("POST", "/sparql", form, {"Content-Type": FORM, "Accept": accept})
 
     def query(self, query: str, accept: str = RESULTS, **parameters: str) -> bytes:
         return b"".join(self.stream_query(query, accept, **parameters))
 
-    def select(self, query: str) -> list[dict[str, Any]]:
-        return list(json.loads(self.query(query))["results"]["bindings"])
+    def select(self, query: str, rows: int) -> None:
+        """Fails on any other number of rows, because a wrong answer's time means nothing."""
+        found = len(json.loads(self.query(query))["results"]["bindings"])
+        if found != rows:
+            raise BenchmarkError(f"{found} rows instead of {rows} from {query}")
 
     def update(self, update: str) -> None:
         self.send("POST", "/sparql", update.encode(), "application/sparql-update")

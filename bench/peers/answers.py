@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 
 from bench.measuring.client import N_TRIPLES, RESULTS
+from bench.statements import XSD
 
-XSD = "http://www.w3.org/2001/XMLSchema#"
 NUMERIC_TYPES = {XSD + name for name in ("integer", "int", "long", "decimal", "float", "double")}
 TRIPLE = re.compile(r'<(.*?)>\s+<(.*?)>\s+(?:<(.*)>|"(.*)"(?:@(\S+)|\^\^<(.*)>)?)\s*\.')
 

@@ -5,7 +5,7 @@ import shutil
 from bench.measuring.clock import seconds
 from bench.measuring.gauges import disk_use
 from bench.peers.measurement import Measurement, Row
-from bench.peers.trial import Trial, load_afresh
+from bench.peers.trial import Trial
 from bench.stores.quadrille import Quadrille
 
 LOAD = Row("bulk load", "s", lead=1, against="Oxigraph")
@@ -16,10 +16,9 @@ DISK_WITH_LOG = Row("disk a quad, with the write-ahead log", "bytes")
 
 def measure(trial: Trial) -> Measurement:
     store, dataset = trial.store, trial.dataset
-    figures = {LOAD.work: load_afresh(store, dataset.file)}
-    disk = disk_use(store.directory)
-    figures[DISK.work] = (disk - disk_use(store.directory, store.log_files)) / dataset.triples
-    figures[DISK_WITH_LOG.work] = disk / dataset.triples
+    figures = {LOAD.work: store.load_afresh(dataset.file)}
+    figures[DISK.work] = store.disk_without_log() / dataset.triples
+    figures[DISK_WITH_LOG.work] = disk_use(store.directory) / dataset.triples
 
     if isinstance(store, Quadrille):
         empty = trial.beside("put")

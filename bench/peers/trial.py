@@ -2,10 +2,8 @@
 
 import dataclasses
 from dataclasses import dataclass
-from pathlib import Path
 
 from bench.bsbm.dataset import Dataset
-from bench.measuring.report import progress
 from bench.stores.store import Store
 
 
@@ -25,18 +23,6 @@ class Trial:
 
     def loaded(self) -> Store:
         """The store that holds the BSBM data."""
-        return load_once(self.store, self.dataset.file)
-
-
-def load_afresh(store: Store, file: Path) -> float:
-    progress(f"{store.name}: loading {file.name}")
-    store.erase()
-    seconds = store.load(file)
-    (store.directory / "loaded").touch()
-    return seconds
-
-
-def load_once(store: Store, file: Path) -> Store:
-    if not (store.directory / "loaded").exists():
-        load_afresh(store, file)
-    return store
+        if not self.store.is_loaded:
+            self.store.load_afresh(self.dataset.file)
+        return self.store

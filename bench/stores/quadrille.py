@@ -29,6 +29,9 @@ class Quadrille(Store):
     def serve_command(self, port: int) -> Command:
         return self.command("serve", "--bind", f"127.0.0.1:{port}")
 
+    def sql(self, statement: str) -> str:
+        return execute(self.command("psql", "--no-psqlrc", "--tuples-only", "--command", statement)).strip()
+
     def postgres_pids(self) -> list[int]:
         return with_children(int((self.directory / "postgres/postmaster.pid").read_text().split()[0]))
 

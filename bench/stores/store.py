@@ -4,14 +4,16 @@ import contextlib
 import shutil
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
 from bench.measuring.client import Client, RequestError
 from bench.measuring.failure import BenchmarkError
+from bench.measuring.gauges import disk_use
 from bench.measuring.processes import Command, free_port, running
+from bench.measuring.report import progress
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,36 @@ class Store(ABC):
         if self.directory.exists():
             shutil.rmtree(self.directory)
         self.directory.mkdir(parents=True)
+
+    @property
+    def is_loaded(self) -> bool:
+        return (self.directory / "loaded").exists()
+
+    def load_afresh(self, file: Path) -> float:
+        progress(f"{self.name}: loading {file.name}")
+        self.erase()
+        elapsed = self.load(file)
+        (self.directory / "loaded").touch()
+        return elapsed
+
+    def load_lines(self, quads: Iterable[str]) -> float:
+        with self.file_of(quads) as file:
+            return self.load_afresh(file)
+
+    @contextlib.contextmanager
+    def file_of(self, quads: Iterable[str]) -> Iterator[Path]:
+        """A file of N-Quads beside the store, for as long as the block runs."""
+        file = self.directory.with_name(f"{self.directory.name}.nq")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with file.open("w") as output:
+                output.writelines(quads)
+            yield file
+        finally:
+            file.unlink()
+
+    def disk_without_log(self) -> int:
+        return disk_use(self.directory) - disk_use(self.directory, self.log_files)
 
     @property
     def output(self) -> Path:

@@ -7,8 +7,8 @@ import datetime
 import random
 from collections.abc import Iterator
 
-BASE = "http://example.org/"
-XSD = "http://www.w3.org/2001/XMLSchema#"
+from bench.statements import iri, quad, typed
+
 VERSIONS = 20
 SOURCES = 200
 SYLLABLES = ["ba", "cor", "den", "fi", "gal", "ho", "ist", "ju", "ka", "lum", "mer", "no", "pra", "qui", "ros", "tan"]
@@ -60,24 +60,16 @@ def sources(chance: random.Random, people: int, concepts: int) -> Iterator[str]:
         # Person 0 is in every fortieth source, so that queries have somewhere to start at any scale.
         members = chance.sample(range(1, people), people * 14 // 1000) + ([0] if source % 40 == 0 else [])
         for person in members:
-            for predicate, value in [*facts[person], ("score", f'"{chance.randrange(100)}"^^<{XSD}integer>')]:
+            for predicate, value in [*facts[person], ("score", typed(chance.randrange(100), "integer"))]:
                 yield quad(f"person/{person}", predicate, value, f"source/{source}")
 
 
 def catalog(chance: random.Random) -> Iterator[str]:
     for source in range(1, SOURCES + 1):
         published = datetime.date(2024, 1, 1) + datetime.timedelta(days=source)
-        yield quad(f"source/{source}", "published", f'"{published}"^^<{XSD}date>', "catalog")
+        yield quad(f"source/{source}", "published", typed(published, "date"), "catalog")
         yield quad(f"source/{source}", "licence", iri(chance.choice(LICENCES)), "catalog")
 
 
 def name(chance: random.Random) -> str:
     return " ".join("".join(chance.choices(SYLLABLES, k=3)).capitalize() for _ in range(2))
-
-
-def iri(path: str) -> str:
-    return f"<{BASE}{path}>"
-
-
-def quad(subject: str, predicate: str, value: str, graph: str) -> str:
-    return f"{iri(subject)} {iri(predicate)} {value} {iri(graph)} .\n"

@@ -12,7 +12,8 @@ from pathlib import Path
 from bench.peers.many_graphs import data
 from bench.peers.measurement import Measurement, Row
 from bench.peers.replay import replay
-from bench.peers.trial import Trial, load_once
+from bench.peers.trial import Trial
+from bench.statements import iri
 
 FROM_RANGE = re.compile(r"^# (FROM(?: NAMED)?) (\w+)/(\d+) to \2/(\d+)$", re.MULTILINE)
 MEAN = Row("many graphs, geometric mean of the queries that no store refused", "s", lead=1)
@@ -21,7 +22,7 @@ MEAN = Row("many graphs, geometric mean of the queries that no store refused", "
 def queries() -> dict[str, str]:
     def clauses(found: re.Match[str]) -> str:
         keyword, kind, first, last = found.groups()
-        return "\n".join(f"{keyword} {data.iri(f'{kind}/{n}')}" for n in range(int(first), int(last) + 1))
+        return "\n".join(f"{keyword} {iri(f'{kind}/{n}')}" for n in range(int(first), int(last) + 1))
 
     files = sorted(Path(__file__).with_name("queries").glob("*.rq"))
     return {f"many graphs, {file.stem}": FROM_RANGE.sub(clauses, file.read_text()) for file in files}
@@ -32,10 +33,9 @@ def discard_store(trial: Trial) -> None:
 
 
 def measure(trial: Trial) -> Measurement:
-    file = trial.dataset.directory / "many-graphs.nq"
-    with file.open("w") as output:
-        output.writelines(data.quads(trial.dataset.products))
-    store = load_once(trial.beside("graphs"), file)
+    store = trial.beside("graphs")
+    if not store.is_loaded:
+        store.load_lines(data.quads(trial.dataset.products))
     return replay(store, queries(), trial.timeout, repeat_seconds=0.5, named_graphs=True)
 
 

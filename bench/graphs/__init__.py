@@ -1,0 +1,1 @@
+"""Quadrille with many graphs, with a large one, and under a nightly pipeline."""
