@@ -8,7 +8,7 @@ RUN apt-get update \
  && rm -rf /var/lib/apt/lists/*
 WORKDIR /source
 COPY . .
-RUN cargo install --locked --path crates/quadrille --root /opt/quadrille
+RUN REQUIRE_WORKBENCH=1 cargo install --locked --path crates/quadrille --root /opt/quadrille
 
 FROM debian:trixie-slim
 RUN apt-get update \

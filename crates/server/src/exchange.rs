@@ -6,15 +6,15 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderName, HeaderValue, Method, Uri};
+use axum::http::header::{CACHE_CONTROL, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use futures::FutureExt;
 use tower::ServiceExt;
 use tracing::Instrument;
 
 use crate::error::Error;
-use crate::problem::Code;
+use crate::problem::{BEARER_CHALLENGE, Code};
 use crate::{App, compression, origin, routes, telemetry};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -49,6 +49,10 @@ async fn dispatch(app: &App, router: Router, mut request: Request) -> Response {
         Err(error) => return error.into_response(),
     };
     let could_authenticate = app.server.access.could_authenticate(request.headers());
+    let is_scripted = request
+        .headers()
+        .get("x-requested-with")
+        .is_some_and(|agent| agent == "XMLHttpRequest");
     let mut response = match origin::preflight(&page, request.method(), request.headers()) {
         Some(response) => response,
         None => {
@@ -60,6 +64,11 @@ async fn dispatch(app: &App, router: Router, mut request: Request) -> Response {
     // Many clients send their credentials only once they are challenged.
     if could_authenticate && response.extensions().get() == Some(&Code("forbidden")) {
         response = Error::Unauthenticated.into_response();
+    }
+    // A Basic challenge opens the browser's own dialog, over a page that has one.
+    if is_scripted && response.status() == StatusCode::UNAUTHORIZED {
+        let challenge = HeaderValue::from_static(BEARER_CHALLENGE);
+        response.headers_mut().insert(WWW_AUTHENTICATE, challenge);
     }
     origins.share(&page, response.headers_mut());
     response

@@ -13,6 +13,9 @@ use serde::Serialize;
 
 use crate::error::Error;
 
+const BASIC_CHALLENGE: &str = r#"Basic realm="Quadrille", charset="UTF-8""#;
+pub(crate) const BEARER_CHALLENGE: &str = r#"Bearer realm="Quadrille""#;
+
 #[derive(Serialize)]
 struct Problem {
     title: &'static str,
@@ -65,10 +68,7 @@ impl IntoResponse for Error {
             headers.insert(RETRY_AFTER, HeaderValue::from(1));
         }
         if status == StatusCode::UNAUTHORIZED {
-            for challenge in [
-                r#"Basic realm="Quadrille", charset="UTF-8""#,
-                r#"Bearer realm="Quadrille""#,
-            ] {
+            for challenge in [BASIC_CHALLENGE, BEARER_CHALLENGE] {
                 headers.append(WWW_AUTHENTICATE, HeaderValue::from_static(challenge));
             }
         }

@@ -76,7 +76,24 @@ fn callers_are_challenged_and_only_right_credentials_pass() {
                 .starts_with("Basic")
         );
     }
-    for path in ["/", "/health", "/ready", "/openapi.json"] {
+    let scripted = server
+        .get("/status")
+        .header("X-Requested-With", "XMLHttpRequest")
+        .send()
+        .assert_problem(401, "unauthenticated");
+    assert!(
+        scripted
+            .header("www-authenticate")
+            .unwrap()
+            .starts_with("Bearer")
+    );
+    for path in [
+        "/",
+        "/workbench/icon.svg",
+        "/health",
+        "/ready",
+        "/openapi.json",
+    ] {
         server.get(path).send().assert_status(200);
     }
     // The second round meets the remembered password.

@@ -77,6 +77,15 @@ fn graphs_are_registered_listed_and_narrowed() {
         all_pages(&server, "/graphs?prefix=urn:a", "graphs").len(),
         3
     );
+    assert_eq!(
+        all_pages(&server, "/graphs?contains=A:", "graphs"),
+        ["urn:a:1", "urn:a:2", "urn:a:3"]
+    );
+    assert_eq!(
+        all_pages(&server, "/graphs?prefix=urn:a&contains=2", "graphs"),
+        ["urn:a:2"]
+    );
+    assert!(all_pages(&server, "/graphs?id=70&contains=b", "graphs").is_empty());
     assert_eq!(all_pages(&server, "/graphs?id=70", "graphs"), ["urn:a:1"]);
     assert_eq!(
         server.get("/graphs?graph=urn:a:2").send().json()["graphs"][0]["triples"],

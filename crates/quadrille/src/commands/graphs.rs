@@ -43,7 +43,7 @@ impl Graphs {
             graph: self.graph,
             id: self.id,
             after: self.after,
-            limit: None,
+            ..GraphFilter::default()
         };
         let mut wanted = self.limit.unwrap_or(usize::MAX);
         while wanted > 0 {

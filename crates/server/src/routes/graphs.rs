@@ -14,9 +14,10 @@ use crate::{incoming, parameters};
 
 pub(super) async fn list(mut call: Call) -> Result<Response, Error> {
     let parameters = &call.parameters;
-    parameters.only(&["prefix", "graph", "id", "limit", "after"])?;
+    parameters.only(&["prefix", "contains", "graph", "id", "limit", "after"])?;
     let filter = GraphFilter {
         prefix: parameters.one("prefix")?.map(str::to_owned),
+        contains: parameters.one("contains")?.map(str::to_owned),
         graph: parameters.one("graph")?.map(str::to_owned),
         id: parameters.parsed("id", "an integer")?,
         after: parameters.after()?.map(str::to_owned),

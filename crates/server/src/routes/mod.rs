@@ -26,6 +26,7 @@ fn table() -> Vec<(&'static str, MethodRouter<Arc<App>>)> {
     };
     vec![
         ("/", get(workbench::page)),
+        ("/workbench/{file}", get(workbench::file)),
         ("/sparql", sparql()),
         ("/query", sparql()),
         (

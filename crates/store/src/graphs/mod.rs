@@ -43,6 +43,8 @@ pub struct GraphEntry {
 #[derive(Clone, Debug, Default)]
 pub struct GraphFilter {
     pub prefix: Option<String>,
+    /// Text anywhere in the IRI, with ASCII letters in any case. No index serves it.
+    pub contains: Option<String>,
     pub graph: Option<String>,
     pub id: Option<i64>,
     /// The `next` of the page before.
@@ -134,6 +136,15 @@ impl GraphEntry {
             modified_seconds: 0,
             version: 0,
         }
+    }
+}
+
+impl GraphFilter {
+    fn lower_case_part(&self) -> String {
+        self.contains
+            .as_deref()
+            .unwrap_or_default()
+            .to_ascii_lowercase()
     }
 }
 
@@ -275,6 +286,7 @@ async fn single(
     let fits = |entry: &GraphEntry| {
         let iri = entry.iri.as_deref().unwrap_or_default();
         filter.id.is_none_or(|id| id == entry.id)
+            && iri.to_ascii_lowercase().contains(&filter.lower_case_part())
             && filter
                 .prefix
                 .as_ref()
@@ -294,6 +306,7 @@ async fn page(
 ) -> Result<GraphPage, Error> {
     let limit = page_size(filter.limit);
     let prefix = filter.prefix.as_deref().unwrap_or_default();
+    let part = filter.lower_case_part();
     let after = filter.after.as_deref().unwrap_or_default();
     let (mut prefixes, mut kinds, mut iris) = (Vec::new(), Vec::new(), Vec::new());
     for selector in rights.selectors() {
@@ -321,11 +334,12 @@ async fn page(
             .bind(escape_text(prefix))
             .bind(escape_text(after))
             .bind(limit as i64 + 1)
+            .bind(escape_text(&part))
             .fetch_all(&mut *connection)
             .await?;
     }
     let with_iri = graphs.len();
-    if with_iri <= limit && prefix.is_empty() && rights.covers_named() {
+    if with_iri <= limit && prefix.is_empty() && part.is_empty() && rights.covers_named() {
         let blank = sqlx::query_as(select_entries!(include_str!("blank_page.sql")))
             .bind(blank_after.unwrap_or(0).max(0))
             .bind((limit + 1 - with_iri) as i64)

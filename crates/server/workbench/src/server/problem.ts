@@ -1,0 +1,34 @@
+interface Details {
+  detail: string;
+  code?: string;
+  hint?: string;
+  line?: number;
+  column?: number;
+}
+
+/** A refusal, as the server's `application/problem+json` gives it. */
+export class Problem extends Error {
+  constructor(readonly details: Details) {
+    super(details.detail);
+  }
+
+  /** A proxy's error page is no problem document, and stands for its status. */
+  static fromResponse(status: number, body: string): Problem {
+    try {
+      const details = JSON.parse(body) as Details;
+      if (details.detail) return new Problem(details);
+    } catch {
+      // As below.
+    }
+    return new Problem({ detail: `the server answered with status ${status}` });
+  }
+
+  static unreachable(): Problem {
+    return new Problem({ detail: "the server does not answer", hint: "check that it is running" });
+  }
+
+  static from(error: unknown): Problem {
+    if (error instanceof Problem) return error;
+    return new Problem({ detail: error instanceof Error ? error.message : String(error) });
+  }
+}

@@ -1,0 +1,64 @@
+import type { ComponentChildren } from "preact";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { useAction } from "./hooks";
+import { IconButton } from "./Icon";
+import { ProblemNotice } from "./Notice";
+
+interface Props {
+  title: string;
+  onClose: () => void;
+  children?: ComponentChildren;
+}
+
+/** Modal for as long as it is rendered. */
+export function Dialog({ title, onClose, children }: Props) {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const heading = useId();
+  useLayoutEffect(() => {
+    const element = dialog.current;
+    element?.showModal();
+    // Closing, unlike removal, gives the focus back.
+    return () => element?.close();
+  }, []);
+  return (
+    <dialog ref={dialog} aria-labelledby={heading} onClose={onClose}>
+      <header>
+        <h2 id={heading}>{title}</h2>
+        <IconButton icon="close" label="Close" onClick={onClose} />
+      </header>
+      {children}
+    </dialog>
+  );
+}
+
+interface FormProps extends Props {
+  verb: string;
+  isDestructive?: boolean;
+  action: () => Promise<unknown>;
+}
+
+/** Closes once its action has succeeded, and shows why if it has not. */
+export function FormDialog({ verb, isDestructive, action, children, ...dialog }: FormProps) {
+  const { run, isBusy, problem } = useAction();
+  const submit = (event: Event) => {
+    event.preventDefault();
+    run(() => action().then(dialog.onClose));
+  };
+  return (
+    <Dialog {...dialog}>
+      <form class="stack" onSubmit={submit}>
+        {children}
+        <ProblemNotice problem={problem} />
+        <footer>
+          <button type="button" autofocus={isDestructive} onClick={dialog.onClose}>
+            Cancel
+          </button>
+          <button class={isDestructive ? "danger" : "primary"} aria-disabled={isBusy}>
+            {isBusy && <span class="spinner" />}
+            {verb}
+          </button>
+        </footer>
+      </form>
+    </Dialog>
+  );
+}
