@@ -9,13 +9,30 @@ use percent_encoding::percent_decode;
 
 use crate::error::Error;
 
+/// Parameters that people keep in an endpoint's URL, and which are no sign of a forgotten query.
+pub(crate) const ENDPOINT_OPTIONS: &[&str] =
+    &["format", "timeout", "union-default-graph", "warnings"];
+
 #[derive(Default)]
 pub(crate) struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
     pub(crate) fn of(uri: &Uri) -> Result<Self, Error> {
+        let query = uri.query().unwrap_or_default();
+        // rdflib and SPARQLWrapper append `?query=…` even to a URL that has options already.
+        if let Some((options, appended)) = query.split_once('?')
+            && let Ok(mut parameters) = Self::from_encoded(options)
+            && parameters.only(ENDPOINT_OPTIONS).is_ok()
+        {
+            parameters.add_encoded(appended.as_bytes())?;
+            return Ok(parameters);
+        }
+        Self::from_encoded(query)
+    }
+
+    fn from_encoded(encoded: &str) -> Result<Self, Error> {
         let mut parameters = Self::default();
-        parameters.add_encoded(uri.query().unwrap_or_default().as_bytes())?;
+        parameters.add_encoded(encoded.as_bytes())?;
         Ok(parameters)
     }
 

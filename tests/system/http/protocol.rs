@@ -318,6 +318,17 @@ fn explain_shows_the_sql_and_never_runs_an_update() {
 }
 
 #[test]
+fn a_second_question_mark_ends_the_options_of_an_endpoint() {
+    let server = Server::start();
+    server
+        .get("/sparql?timeout=60&warnings=error?query=ASK+FROM+%3Curn:none%3E%7B?s+?p+?o%7D")
+        .send()
+        .assert_problem(400, "unknown-graph");
+    let unencoded = server.get("/sparql?timeout=60&query=ASK%7B?s+?p+?o%7D");
+    assert_eq!(unencoded.send().json()["boolean"], false);
+}
+
+#[test]
 fn the_service_describes_itself() {
     let server = Server::start();
     let sd = "http://www.w3.org/ns/sparql-service-description#";

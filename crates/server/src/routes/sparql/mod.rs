@@ -17,9 +17,7 @@ use crate::call::Call;
 use crate::error::Error;
 use crate::incoming;
 use crate::limits::positive_seconds;
-
-/// Parameters that people keep in an endpoint's URL, and which are no sign of a forgotten query.
-const ENDPOINT_OPTIONS: &[&str] = &["format", "timeout", "union-default-graph", "warnings"];
+use crate::parameters::ENDPOINT_OPTIONS;
 
 const BODY_TYPES: &str = "application/sparql-query, application/sparql-update or \
     application/x-www-form-urlencoded, in UTF-8";
