@@ -125,6 +125,8 @@ CREATE TABLE quadrille.predicate_statistics (
     quads bigint NOT NULL,
     subjects bigint NOT NULL,
     objects bigint NOT NULL,
+    -- How many quads have the object of a quad picked at random. Skew puts it above quads / objects.
+    object_company bigint NOT NULL,
     part integer NOT NULL,
     -- The most frequent objects first, and the number of quads that have each.
     frequent_objects bigint[] NOT NULL,

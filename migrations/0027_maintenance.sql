@@ -24,6 +24,7 @@ BEGIN
     EXECUTE format($sql$
         WITH by_object AS (
             SELECT p, sum(quads) AS quads, count(*) AS objects, min(o) AS least_object, max(o) AS greatest_object,
+                   sum(quads::float8 * quads) / sum(quads) AS object_company,
                    (array_agg(o ORDER BY quads DESC, o) FILTER (WHERE quads > 1))[:64] AS frequent_objects,
                    (array_agg(quads ORDER BY quads DESC) FILTER (WHERE quads > 1))[:64] AS frequent_counts
             FROM (SELECT p, o, count(*) AS quads FROM %1$s GROUP BY p, o ORDER BY p, o) AS pairs
@@ -38,7 +39,8 @@ BEGIN
         ), predicates AS (
             -- FULL, because that join is never a nested loop.
             INSERT INTO quadrille.predicate_statistics
-            SELECT p, quads, subjects, objects, $1, coalesce(frequent_objects, '{}'), coalesce(frequent_counts, '{}'),
+            SELECT p, quads, subjects, objects, object_company, $1,
+                   coalesce(frequent_objects, '{}'), coalesce(frequent_counts, '{}'),
                    CASE WHEN quantiles IS NOT NULL THEN least_object || quantiles[2:32] || greatest_object ELSE (
                        SELECT percentile_disc($2) WITHIN GROUP (ORDER BY o) FROM %1$s AS q WHERE q.p = by_object.p) END
             FROM by_object FULL JOIN by_subject USING (p) FULL JOIN sampled USING (p)

@@ -103,8 +103,8 @@ BEGIN
 
     WHEN 'predicate sizes' THEN
         sizes := ARRAY(
-            SELECT unnest(ARRAY[s.part, s.quads, s.subjects, s.objects, cardinality(s.frequent_objects),
-                                cardinality(s.object_quantiles)]
+            SELECT unnest(ARRAY[s.part, s.quads, s.subjects, s.objects, s.object_company,
+                                cardinality(s.frequent_objects), cardinality(s.object_quantiles)]
                           || s.frequent_objects || s.frequent_counts || s.object_quantiles)
             FROM quadrille.predicate_statistics s WHERE s.p = subject_id);
     END CASE;
@@ -116,8 +116,12 @@ END $$;
 -- Returns 0 if the stamp stands, the terms with these hashes are still absent, and the answers are
 -- still `expected`, where each is preceded by its length. A compiled statement calls it as its
 -- OFFSET, which PostgreSQL works out before the first row and never optimises away.
+--
+-- A query may name hundreds of graphs, so those are checked together: `placements` has the id and
+-- partition of each of `graph_names`, in ascending order of name, and none of `not_groups` is a group.
 CREATE FUNCTION quadrille.guard(
     stamp bigint, absent text[], rights text[],
+    graph_names bigint[], placements bigint[], not_groups bigint[],
     topics text[], kinds text[], subjects text[], numbers bigint[], expected bigint[]
 ) RETURNS bigint LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 DECLARE
@@ -129,6 +133,13 @@ BEGIN
     FOREACH hash_text IN ARRAY absent LOOP
         stale := stale OR EXISTS (SELECT FROM quadrille.terms t WHERE t.hash = hash_text::uuid);
     END LOOP;
+    IF graph_names <> '{}' THEN
+        stale := stale
+            OR placements <> ARRAY(
+                SELECT unnest(ARRAY[g.graph_id, g.part]) FROM quadrille.graphs g
+                WHERE g.name = ANY (graph_names) AND quadrille.permits(rights, g.name, g.iri) ORDER BY g.name)
+            OR EXISTS (SELECT FROM quadrille.groups g WHERE g.name = ANY (not_groups));
+    END IF;
     FOR n IN 1 .. cardinality(topics) LOOP
         facts := (quadrille.ask(topics[n], kinds[n], subjects[n], numbers[n], rights)).facts;
         actual := actual || cardinality(facts)::bigint || facts;

@@ -45,6 +45,8 @@ pub struct PredicateStatistics {
     pub quads: u64,
     pub subjects: u64,
     pub objects: u64,
+    /// How many quads have the object of a quad picked at random.
+    pub object_company: u64,
     /// The most frequent objects, with the number of quads that have each.
     pub frequent_objects: Vec<(TermId, u64)>,
     /// Object ids in ascending order, from the least to the greatest, with equally many quads

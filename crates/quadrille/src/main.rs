@@ -23,6 +23,10 @@ use exit::Failure;
 use shutdown::Shutdown;
 use system::System;
 
+/// Compiling and loading make many small allocations, which took a fifth of their time with glibc's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Parsing and compiling recurse as deeply as a request nests.
 const STACK_BYTES: usize = 8 << 20;
 

@@ -112,7 +112,7 @@ fn the_guard_notices_a_term_that_is_no_longer_absent() {
     let server = Server::start();
     let guard = "SELECT quadrille.guard(
         quadrille.dictionary_stamp(), ARRAY[quadrille.hash_parts(0, '', 'urn:new')::text],
-        '{urn:quadrille:all}', '{}', '{}', '{}', '{}', '{}')";
+        '{urn:quadrille:all}', '{}', '{}', '{}', '{}', '{}', '{}', '{}', '{}')";
     assert_eq!(server.database().sql(guard), [["0"]]);
     server.update("INSERT DATA { <urn:new> <urn:p> 1 }");
     assert!(

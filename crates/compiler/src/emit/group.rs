@@ -2,6 +2,7 @@
 
 use quadrille_syntax::algebra::{SetFunction, Variable};
 
+use super::promise::Promise;
 use super::relation::{Relation, Subquery, column_of};
 use super::{Emitter, Outside, restricted};
 use crate::expression::{Bindings, Form, Kinds, Value};
@@ -71,16 +72,18 @@ impl Emitter {
         let Rows {
             alias: source,
             columns,
+            ordered,
             ..
         } = rows;
-        select.from.push(Join::subquery(
-            Select {
-                columns,
-                ..solutions.into_select()
-            }
-            .fenced(),
-            &source,
-        ));
+        let input = Select {
+            columns,
+            ..solutions.into_select()
+        };
+        let input = match group.reads_many && !group_by.is_empty() && !ordered {
+            true => Promise::Many.added_to(input.fenced()),
+            false => input.fenced().into(),
+        };
+        select.from.push(Join::subquery(input, &source));
         select.group_by = group_by;
         Subquery {
             select,

@@ -9,6 +9,7 @@ mod graph_sets;
 mod group;
 mod output;
 mod pipeline;
+mod promise;
 mod relation;
 mod scan;
 mod select;
@@ -29,7 +30,7 @@ use crate::{Column, Guard, descend};
 pub(crate) fn emit(root: &Root, guard: Option<&Guard>) -> (Query, Vec<Column>) {
     let emitter = Emitter::default();
     let relation = emitter.relation(&root.plan, &Outside::default(), &root.output.variables());
-    let (mut select, columns) = output::output(relation, &root.output);
+    let (mut select, columns) = output::output(relation, root);
     // OFFSET is evaluated once, before the first row, even if the planner finds the query empty.
     select.offset =
         guard.map(|Guard(arguments)| call("guard", arguments.iter().cloned().map(Expr::parameter)));

@@ -2,24 +2,40 @@
 
 use quadrille_model::Tag;
 
+use super::promise::seemingly_repeated;
 use super::relation::Relation;
 use super::templates::{Cell, ID_COLUMNS, Instances, TERM_COLUMNS, instantiate};
 use crate::Column;
 use crate::expression::{Form, Kinds, Value, stored};
-use crate::plan::Output;
+use crate::plan::{Output, Root};
 use crate::sql::{Alias, Distinct, Expr, Join, Select, Type, call, coalesce};
 
 /// The arguments of `quadrille.sent_text`.
 const PARTS: [&str; 3] = ["language", "datatype", "lexical"];
 
-pub(super) fn output(relation: Relation, output: &Output) -> (Select, Vec<Column>) {
-    match output {
+pub(super) fn output(mut relation: Relation, root: &Root) -> (Select, Vec<Column>) {
+    let streams = matches!(
+        root.output,
+        Output::Solutions(_)
+            | Output::Triples {
+                may_repeat: false,
+                ..
+            }
+    );
+    let mut decoder = Decoder {
+        remembers: streams && root.has_many_rows(),
+        lookups: Vec::new(),
+    };
+    if decoder.remembers {
+        relation = seemingly_repeated(relation);
+    }
+    match &root.output {
         Output::Solutions(variables) => {
-            let fields: Vec<_> = variables
+            let fields = variables
                 .iter()
-                .map(|variable| value_fields(&relation.value(*variable)))
+                .map(|variable| decoder.value_fields(&relation.value(*variable)))
                 .collect();
-            lay_out(relation.into_select(), fields)
+            decoder.lay_out(relation.into_select(), fields)
         }
         Output::Existence => (
             Select::of([Expr::boolean(true)]).filter(relation.into_select().fenced().exists()),
@@ -39,7 +55,8 @@ pub(super) fn output(relation: Relation, output: &Output) -> (Select, Vec<Column
             } else {
                 (relation.into_select(), triple)
             };
-            lay_out(select, triple.into_iter().map(cell_fields))
+            let fields = triple.map(|cell| decoder.cell_fields(cell));
+            decoder.lay_out(select, fields.into())
         }
         Output::Changes(templates) => {
             let Instances {
@@ -67,45 +84,98 @@ struct Fields {
     tag: Option<Tag>,
 }
 
-fn lay_out(mut select: Select, terms: impl IntoIterator<Item = Fields>) -> (Select, Vec<Column>) {
-    let mut place = |field: Option<Expr>| {
-        select.columns.push((field?, None));
-        Some(select.columns.len() - 1)
-    };
-    let columns = terms
-        .into_iter()
-        .map(|fields| Column {
-            id: place(fields.id),
-            text: place(fields.text),
-            tag: fields.tag,
-        })
-        .collect();
-    (select, columns)
+struct Decoder {
+    /// Whether terms are read by joins, whose results PostgreSQL can cache, instead of by subqueries.
+    remembers: bool,
+    lookups: Vec<Join>,
 }
 
-fn value_fields(value: &Value) -> Fields {
-    if value.is_never_bound() {
-        return Fields::default();
+impl Decoder {
+    fn lay_out(self, mut select: Select, terms: Vec<Fields>) -> (Select, Vec<Column>) {
+        select.from.extend(self.lookups);
+        let mut place = |field: Option<Expr>| {
+            select.columns.push((field?, None));
+            Some(select.columns.len() - 1)
+        };
+        let columns = terms
+            .into_iter()
+            .map(|fields| Column {
+                id: place(fields.id),
+                text: place(fields.text),
+                tag: fields.tag,
+            })
+            .collect();
+        (select, columns)
     }
-    let value = value.settled();
-    let text_of = |tag| Fields {
-        id: None,
-        text: Some(value.sql.clone()),
-        tag: Some(tag),
-    };
-    match value.form {
-        Form::Iri => text_of(Tag::Iri),
-        Form::String => text_of(Tag::String),
-        Form::Id => cell_fields(Cell {
-            id: value.sql,
-            term: None,
-            kinds: value.kinds,
-        }),
-        _ if value.has_id() => Fields {
-            id: Some(value.to_id()),
-            ..Fields::default()
-        },
-        _ => term_fields(&value.to_term()),
+
+    fn value_fields(&mut self, value: &Value) -> Fields {
+        if value.is_never_bound() {
+            return Fields::default();
+        }
+        let value = value.settled();
+        let text_of = |tag| Fields {
+            id: None,
+            text: Some(value.sql.clone()),
+            tag: Some(tag),
+        };
+        match value.form {
+            Form::Iri => text_of(Tag::Iri),
+            Form::String => text_of(Tag::String),
+            Form::Id => self.cell_fields(Cell {
+                id: value.sql,
+                term: None,
+                kinds: value.kinds,
+            }),
+            _ if value.has_id() => Fields {
+                id: Some(value.to_id()),
+                ..Fields::default()
+            },
+            _ => term_fields(&value.to_term()),
+        }
+    }
+
+    fn cell_fields(&mut self, Cell { id, term, kinds }: Cell) -> Fields {
+        let text = self.stored_text(&id, kinds);
+        let whole = term.as_ref().map(term_fields).unwrap_or_default();
+        let text = Some(coalesce(whole.text.into_iter().chain([text])));
+        match kinds {
+            Kinds::IRI => Fields {
+                id: None,
+                text,
+                tag: Some(Tag::Iri),
+            },
+            _ => Fields {
+                id: Some(coalesce([id].into_iter().chain(whole.id))),
+                text,
+                tag: None,
+            },
+        }
+    }
+
+    /// NULL for an inline id.
+    fn stored_text(&mut self, id: &Expr, kinds: Kinds) -> Expr {
+        let text = |terms: &Alias| match kinds.within(Kinds::RESOURCE.or(Kinds::STRING)) {
+            true => terms.column("lexical"),
+            false => call("sent_text", PARTS.map(|part| terms.column(part))),
+        };
+        let is_stored = kinds
+            .meets(Kinds::TYPED)
+            .then(|| call("is_inline", [id.clone()]).negated());
+        if !(self.remembers && id.is_column()) {
+            let text = stored(id, |terms| Select::of([text(terms)]));
+            return is_stored.into_iter().fold(text, Expr::when);
+        }
+        let (terms, found) = (Alias::new('t'), Alias::new('t'));
+        let mut lookup = Select::default()
+            .column(text(&terms), "sent")
+            .table("terms", &terms)
+            .filter(terms.column("id").equals(id.clone()));
+        lookup.conditions.extend(is_stored);
+        self.lookups.push(Join {
+            outer: true,
+            ..Join::subquery(lookup.fenced(), &found).lateral()
+        });
+        found.column("sent")
     }
 }
 
@@ -117,32 +187,6 @@ fn term_fields(term: &Expr) -> Fields {
             PARTS.map(|part| term.clone().field(part)),
         )),
         tag: None,
-    }
-}
-
-fn cell_fields(Cell { id, term, kinds }: Cell) -> Fields {
-    let mut text = stored(&id, |terms| {
-        match kinds.within(Kinds::RESOURCE.or(Kinds::STRING)) {
-            true => Select::of([terms.column("lexical")]),
-            false => Select::of([call("sent_text", PARTS.map(|part| terms.column(part)))]),
-        }
-    });
-    if kinds.meets(Kinds::TYPED) {
-        text = text.when(call("is_inline", [id.clone()]).negated());
-    }
-    let whole = term.as_ref().map(term_fields).unwrap_or_default();
-    let text = Some(coalesce(whole.text.into_iter().chain([text])));
-    match kinds {
-        Kinds::IRI => Fields {
-            id: None,
-            text,
-            tag: Some(Tag::Iri),
-        },
-        _ => Fields {
-            id: Some(coalesce([id].into_iter().chain(whole.id))),
-            text,
-            tag: None,
-        },
     }
 }
 

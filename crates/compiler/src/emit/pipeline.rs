@@ -2,13 +2,12 @@
 
 use quadrille_syntax::algebra::Variable;
 
+use super::promise::Promise;
 use super::relation::{Relation, Subquery, compatibility, merged};
 use super::{Emitter, Outside, restricted};
 use crate::expression::{Bindings, Value};
 use crate::plan::{Combination, Combine, Method, Node, Scalar, Step, VariableSet};
-use crate::sql::{
-    Alias, Expr, Join, Query, Select, Source, Type, builtin, call, conjunction, disjunction,
-};
+use crate::sql::{Alias, Expr, Join, Select, Type, builtin, conjunction, disjunction};
 
 impl Emitter {
     pub(super) fn pipeline(
@@ -71,9 +70,6 @@ impl Emitter {
         live: &VariableSet,
         live_after: &VariableSet,
     ) -> Relation {
-        if let Method::Hash { left: rows, .. } = combine.method {
-            left = expecting(left.into_subquery(outside.bypass()), rows);
-        }
         let inside = inside(&left, combine, outside);
         // The right side returns what is compared with the left, tested, or read later.
         let compared: VariableSet = left.bindings.keys().copied().collect();
@@ -97,16 +93,20 @@ impl Emitter {
             }
             Method::Lookup | Method::Hash { .. } => self.relation(&combine.right, &inside, &needed),
         };
+        let mut side = Side::LookedUp;
+        if let Method::Hash { left_is_smaller } = combine.method {
+            let left_side;
+            [left_side, side] = Side::of_hash(&left, &right, outside, left_is_smaller);
+            left = left_side.relation(left.into_subquery(outside.bypass()));
+        }
         match &combine.kind {
             Combination::Join | Combination::Lateral => {
-                join(left, right, combine, &inside, outside)
+                join(left, right, &combine.right.node, side, &inside, outside)
             }
             Combination::Optional(condition) => {
-                self.optional(left, right, condition.as_ref(), &combine.method, &inside)
+                self.optional(left, right, condition.as_ref(), side, &inside)
             }
-            Combination::Minus(shared) => {
-                minus(left, right, shared, &combine.method, &inside, outside)
-            }
+            Combination::Minus(shared) => minus(left, right, shared, side, &inside, outside),
         }
     }
 
@@ -115,14 +115,14 @@ impl Emitter {
         mut left: Relation,
         right: Relation,
         condition: Option<&Scalar>,
-        method: &Method,
+        side: Side,
         inside: &Outside,
     ) -> Relation {
         // A constant needs a column here, to be NULL where nothing matches.
         let right = right.into_subquery(|variable, value| {
             value.is_never_bound() || inside.provides(variable, value)
         });
-        let (item, mut bindings) = right_side(right, method);
+        let (item, mut bindings) = side.item(right);
         let mut on = compatibility(&left.bindings, &bindings);
         if let Some(condition) = condition {
             let mut both = left.bindings.clone();
@@ -184,11 +184,12 @@ fn inside(left: &Relation, combine: &Combine, outside: &Outside) -> Outside {
 fn join(
     mut left: Relation,
     right: Relation,
-    combine: &Combine,
+    right_node: &Node,
+    side: Side,
     inside: &Outside,
     outside: &Outside,
 ) -> Relation {
-    let hashes = matches!(combine.method, Method::Hash { .. });
+    let hashes = !matches!(side, Side::LookedUp);
     if left.from.is_empty() || (right.from.is_empty() && !hashes) {
         left.from.extend(right.from);
         left.conditions.extend(right.conditions);
@@ -200,7 +201,7 @@ fn join(
     let from_left = |(variable, value): (&Variable, &Value)| {
         value.certain && value.sql.is_column() && !outside.provides(*variable, value)
     };
-    let is_scan = matches!(combine.right.node, Node::Quad(_) | Node::Graphs(_));
+    let is_scan = matches!(right_node, Node::Quad(_) | Node::Graphs(_));
     if !(hashes || is_scan && inside.passed.iter().any(from_left))
         && let Some((_, anchor)) = left.bindings.iter().find(|binding| from_left(*binding))
     {
@@ -209,7 +210,7 @@ fn join(
             .conditions
             .push(anchor.clone().certain_if(false).is_bound());
     }
-    let (item, bindings) = right_side(right, &combine.method);
+    let (item, bindings) = side.item(right);
     left.from.push(Join {
         on: compatibility(&left.bindings, &bindings),
         ..item
@@ -222,13 +223,14 @@ fn minus(
     mut left: Relation,
     right: Relation,
     shared: &VariableSet,
-    method: &Method,
+    side: Side,
     inside: &Outside,
     outside: &Outside,
 ) -> Relation {
-    let right = match method {
-        Method::Hash { right: rows, .. } => expecting(right.into_subquery(inside.bypass()), *rows),
-        Method::Lookup | Method::SplitLookup { .. } => right,
+    let hashes = !matches!(side, Side::LookedUp);
+    let right = match hashes {
+        true => side.relation(right.into_subquery(inside.bypass())),
+        false => right,
     };
     // A substituted variable is a constant by now, so the two sides do not share it.
     let overlap = |variable: Variable| {
@@ -248,7 +250,7 @@ fn minus(
     }
     let mut matches = right.into_select();
     matches.conditions.extend(conditions);
-    if matches!(method, Method::Hash { .. }) {
+    if hashes {
         // PostgreSQL makes this an anti-join of the whole FROM clause, so that ends here.
         left.conditions.push(matches.exists().negated());
         return left.project(outside.bypass()).into_relation();
@@ -257,38 +259,52 @@ fn minus(
     left
 }
 
-fn right_side(right: Subquery, method: &Method) -> (Join, Bindings) {
-    let (mut relation, lateral) = match method {
-        Method::Hash { right: rows, .. } => (expecting(right, *rows), false),
-        Method::Lookup | Method::SplitLookup { .. } => (right.into_relation(), true),
-    };
-    (
-        Join {
-            lateral,
-            ..relation.from.remove(0)
-        },
-        relation.bindings,
-    )
+/// How one side of a step enters the FROM clause.
+#[derive(Clone, Copy)]
+enum Side {
+    LookedUp,
+    Hashed(Promise),
+    /// In a join that has no key to hash by, each row meets every row of the other side.
+    Stored,
 }
 
-/// Tells PostgreSQL how many rows to expect, with a branch that promises them and yields none.
-/// Left to itself it expects one row from most joins of quads, and would not build a hash table.
-fn expecting(
-    Subquery {
-        select,
-        alias,
-        bindings,
-    }: Subquery,
-    rows: f64,
-) -> Relation {
-    // Powers of four keep the statement's text the same from one constant to the next.
-    let rounded = 4_i64.pow(rows.max(1.0).log(4.0).round().clamp(5.0, 13.0) as u32);
-    let promise = Source::Function(call("expected_rows", [Expr::integer(rounded)]), Vec::new());
-    let promise = Select::of(select.columns.iter().map(|_| Expr::word("NULL")))
-        .join(Join::new(promise, &Alias::new('n')));
-    Relation::of(
-        Query::union(true, [select.fenced(), promise]),
-        &alias,
-        bindings,
-    )
+impl Side {
+    /// The left and the right side of a step that evaluates each once.
+    fn of_hash(
+        left: &Relation,
+        right: &Relation,
+        outside: &Outside,
+        left_is_smaller: bool,
+    ) -> [Self; 2] {
+        let varies =
+            |variable: Variable, value: &Value| value.certain && !outside.bypass()(variable, value);
+        let is_key = |(&variable, value): (&Variable, &Value)| {
+            varies(variable, value) && varies(variable, &right.value(variable))
+        };
+        match (left.bindings.iter().any(is_key), left_is_smaller) {
+            (false, _) => [Self::Stored; 2],
+            (true, true) => [Promise::Some, Promise::Many].map(Self::Hashed),
+            (true, false) => [Promise::Many, Promise::Some].map(Self::Hashed),
+        }
+    }
+
+    fn relation(self, subquery: Subquery) -> Relation {
+        match self {
+            Self::LookedUp => subquery.into_relation(),
+            Self::Hashed(promise) => promise.of(subquery),
+            Self::Stored => subquery.into_stored_relation(),
+        }
+    }
+
+    fn item(self, subquery: Subquery) -> (Join, Bindings) {
+        let mut relation = self.relation(subquery);
+        let lateral = matches!(self, Self::LookedUp);
+        (
+            Join {
+                lateral,
+                ..relation.from.remove(0)
+            },
+            relation.bindings,
+        )
+    }
 }

@@ -195,6 +195,11 @@ impl Subquery {
         if !(outside.repeated && outside.passed.is_empty() && outside.substituted.is_empty()) {
             return self.into_relation();
         }
+        self.into_stored_relation()
+    }
+
+    /// Reading the result again repeats no work, unless a value from outside has changed.
+    pub(super) fn into_stored_relation(self) -> Relation {
         let name = Alias::new('m');
         let all = Query::from(Select::all(Source::Common(name.clone())));
         let common = Common {

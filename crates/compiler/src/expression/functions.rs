@@ -1,12 +1,14 @@
 //! Each SPARQL function, in terms of the SQL functions in `migrations/`.
 
+use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
+use quadrille_model::Kind;
 use quadrille_syntax::algebra::{Function, MathFunction};
 
 use super::numbers::float;
 use super::strings::{concat, cut, joined, map_text, prepared, search};
-use super::{Form, Kinds, Value, same_term};
-use crate::sql::{Expr, Type, call, coalesce};
+use super::{Form, Kinds, Value, same_term, stored};
+use crate::sql::{Expr, Select, Type, call, coalesce};
 
 pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
     let text = |index: usize| operands[index].lexical(Kinds::TEXT);
@@ -104,14 +106,26 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
         Function::Tz => Value::string(on_terms("tz")),
         Function::Adjust => Value::typed(on_terms("adjust")),
 
-        Function::Cast(datatype) if *datatype == xsd::STRING => {
-            Value::string(on_terms("cast_to_string"))
-        }
-        Function::Cast(datatype) => Value::typed(call(
-            "cast_to",
-            [operands[0].to_term(), Expr::text(datatype.as_str())],
-        )),
+        Function::Cast(datatype) => cast(&operands[0], datatype),
     }
+}
+
+fn cast(value: &Value, datatype: &NamedNode) -> Value {
+    if *datatype != xsd::STRING {
+        let datatype = Expr::text(datatype.as_str());
+        return Value::typed(call("cast_to", [value.to_term(), datatype]));
+    }
+    // Only a literal with a value is respelt.
+    let as_stored = (matches!(value.form, Form::Id) && value.is_atomic()).then(|| {
+        stored(&value.sql, |terms| {
+            let has_no_value = terms
+                .column("kind")
+                .infix(">=", Expr::integer(Kind::String.code().into()));
+            Select::of([terms.column("lexical")]).filter(has_no_value)
+        })
+    });
+    let general = call("cast_to_string", [value.to_term()]);
+    Value::string(coalesce(as_stored.into_iter().chain([general])))
 }
 
 fn iri(term: &Value, base: Option<&Value>) -> Value {

@@ -59,6 +59,10 @@ impl Figures {
                 sum(|one| one.subjects),
                 sum(|one| one.objects),
             );
+            if quad.object_recurs && !measured.is_empty() {
+                // The other pattern brings each object as often as it occurs, so frequent ones dominate.
+                figures.objects = figures.quads / sum(|one| one.object_company);
+            }
         }
         let absent = quad
             .slots

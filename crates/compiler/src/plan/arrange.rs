@@ -3,6 +3,7 @@
 
 use quadrille_syntax::algebra::Variable;
 
+use super::estimate::Estimate;
 use super::schedule::{Choice, Entry, schedule};
 use super::{
     Closure, Combination, Combine, Figures, Method, Node, Plan, Quad, Scalar, Select, Slot, Step,
@@ -83,15 +84,17 @@ pub(super) fn arrange(plan: &mut Plan, given: &Given<'_>) {
         Node::Union(branches) => branches
             .iter_mut()
             .for_each(|branch| arrange(branch, given)),
-        Node::Pipeline(steps) => arrange_steps(steps, given),
+        Node::Pipeline(steps) => {
+            let estimate = arrange_steps(steps, given);
+            plan.remember(&given.bound(), estimate);
+        }
         Node::Group(group) => {
             let passed = given
                 .passed
                 .intersection(&group.keys.iter().copied().collect());
-            arrange(
-                &mut group.inner,
-                &given.passing(passed).wanting(f64::INFINITY),
-            );
+            let inside = given.passing(passed).wanting(f64::INFINITY);
+            arrange(&mut group.inner, &inside);
+            group.reads_many = group.inner.has_many_rows(&inside.bound());
         }
         Node::Select(select) => {
             let limit = select.limit.map_or(given.wanted, |limit| limit as f64);
@@ -116,7 +119,7 @@ pub(super) fn arrange(plan: &mut Plan, given: &Given<'_>) {
     });
 }
 
-fn arrange_steps(steps: &mut Vec<Step>, given: &Given<'_>) {
+fn arrange_steps(steps: &mut Vec<Step>, given: &Given<'_>) -> Estimate {
     let uncertain = given.substituted.difference(&given.fixed);
     let schedule = schedule(steps, &given.bound(), &uncertain, given.wanted);
     let mut unordered: Vec<_> = steps.drain(..).map(Some).collect();
@@ -152,6 +155,7 @@ fn arrange_steps(steps: &mut Vec<Step>, given: &Given<'_>) {
         possible = possible.union(&step.binds());
         steps.push(step);
     }
+    schedule.estimate
 }
 
 fn arrange_patterns(scalar: &mut Scalar, given: Given<'_>) {
@@ -182,8 +186,7 @@ fn arrange_combine(
         Choice::Hash { right } => {
             inside = inside.wanting(f64::INFINITY);
             Method::Hash {
-                left: entry.rows_before,
-                right,
+                left_is_smaller: entry.rows_before < right,
             }
         }
         Choice::Lookup => {

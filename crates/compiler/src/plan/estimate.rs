@@ -5,10 +5,13 @@ use super::{Closure, Graphs, Node, Plan, Scalar, Slot, VariableSet};
 use crate::descend;
 
 // Costs are in microseconds, as measured with every page in memory.
-pub(super) const PROBE: f64 = 1.0;
-pub(super) const INDEX_ROW: f64 = 0.08;
+pub(super) const PROBE: f64 = 1.8;
+pub(super) const INDEX_ROW: f64 = 0.1;
 pub(super) const HEAP_ROW: f64 = 0.15;
 pub(super) const HASH_ROW: f64 = 0.12;
+
+/// From here on, a hash table beats a sort, and a cache of terms pays for itself.
+const MANY_ROWS: f64 = 2_000.0;
 
 /// Past this many estimates of one plan the nearest is reused, which keeps deep nesting linear.
 const MOST_ESTIMATES: usize = 8;
@@ -47,6 +50,16 @@ impl Plan {
         };
         self.estimates.borrow_mut().push((bound, estimate));
         estimate
+    }
+
+    /// Spares a later estimate the search that has just been made.
+    pub(super) fn remember(&self, bound: &VariableSet, estimate: Estimate) {
+        let bound = bound.intersection(&self.mentioned);
+        self.estimates.borrow_mut().insert(0, (bound, estimate));
+    }
+
+    pub(super) fn has_many_rows(&self, bound: &VariableSet) -> bool {
+        self.estimate(bound).rows >= MANY_ROWS
     }
 
     fn estimate_anew(&self, bound: &VariableSet) -> Estimate {

@@ -70,11 +70,13 @@ fn candidates(condition: &Scalar) -> Option<(Variable, Vec<Rc<Constant>>)> {
     }
 }
 
-/// What the filters of a pipeline require of single variables.
+/// What the steps of a pipeline require of single variables.
 #[derive(Default)]
 pub(super) struct Restrictions {
     ranges: Vec<(Variable, Vec<RangeInclusive<TermId>>)>,
     equalities: Vec<[Variable; 2]>,
+    /// The object of each pattern.
+    objects: Vec<Variable>,
 }
 
 impl Restrictions {
@@ -84,6 +86,9 @@ impl Restrictions {
             if let Step::Filter(condition) = step {
                 restrictions.ranges.extend(id_ranges(condition));
                 restrictions.equalities.extend(equated(condition));
+            }
+            if let Some(Node::Quad(quad)) = step.joined().map(|joined| &joined.node) {
+                restrictions.objects.extend(quad.slots[2].variable());
             }
         }
         restrictions
@@ -106,6 +111,8 @@ impl Restrictions {
                 .map(|(_, other)| other);
             others.find(|other| !variables.contains(&Some(*other)))
         });
+        let same = |object: &&Variable| [variables[2], quad.equal_to[2]].contains(&Some(**object));
+        quad.object_recurs = self.objects.iter().filter(same).count() > 1;
     }
 }
 

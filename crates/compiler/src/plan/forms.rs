@@ -25,6 +25,12 @@ pub(crate) struct Root {
     pub(crate) output: Output,
 }
 
+impl Root {
+    pub(crate) fn has_many_rows(&self) -> bool {
+        self.plan.has_many_rows(&VariableSet::default())
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum Output {
     Solutions(Vec<Variable>),

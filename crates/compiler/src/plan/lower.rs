@@ -271,6 +271,7 @@ impl<'a> Lowering<'a> {
                 inner: inner.into_pipeline(),
                 keys,
                 aggregates: aggregations,
+                reads_many: false,
             })))
         };
         Ok(match per_graph {

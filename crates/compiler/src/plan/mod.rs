@@ -97,6 +97,8 @@ pub(crate) struct Quad {
     pub(crate) object_ranges: Option<Vec<RangeInclusive<TermId>>>,
     /// For each slot, a variable that a filter further on requires it to equal by value.
     pub(crate) equal_to: [Option<Variable>; 3],
+    /// Whether the object is joined to the object of another pattern.
+    object_recurs: bool,
     /// Whether matches that give the same solution may count as one.
     pub(crate) existential: bool,
     figures: Figures,
@@ -171,8 +173,8 @@ pub(crate) enum Method {
         variable: Variable,
         unbound: Box<Plan>,
     },
-    /// Evaluate the right side once. The numbers are the rows expected on each side.
-    Hash { left: f64, right: f64 },
+    /// Evaluate the right side once, and keep the smaller side in memory.
+    Hash { left_is_smaller: bool },
 }
 
 #[derive(Clone, Debug)]
@@ -180,6 +182,8 @@ pub(crate) struct Group {
     pub(crate) inner: Plan,
     pub(crate) keys: Vec<Variable>,
     pub(crate) aggregates: Vec<(Variable, Aggregation)>,
+    /// Whether `inner` has [many](Plan::has_many_rows) solutions.
+    pub(crate) reads_many: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -236,6 +240,7 @@ impl Quad {
             excluded_predicates: Vec::new(),
             object_ranges: None,
             equal_to: [None; 3],
+            object_recurs: false,
             existential: false,
             figures: Figures::default(),
             index: Index::Subject,

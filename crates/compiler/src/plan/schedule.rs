@@ -16,6 +16,8 @@ const LONGEST_RETRIED: usize = 24;
 /// A split lookup repeats its plan in the statement, so only small ones get it.
 const LARGEST_SPLIT: usize = 24;
 const HASH_SETUP: f64 = 100.0;
+/// Evaluating a whole subquery for each row has no upper bound, so it must win by this factor.
+const SUBQUERY_CAUTION: f64 = 3.0;
 
 pub(super) struct Schedule {
     pub(super) entries: Vec<Entry>,
@@ -338,7 +340,13 @@ impl Search<'_> {
             let hashed = HASH_SETUP + alone.cost + pairs * HASH_ROW;
             // If the left side were larger than we think, repeating all this work would be ruinous.
             let repeats_work = each.cost > HASH_SETUP && each.cost * 2.0 > alone.cost;
-            if right.volatile || repeats_work || hashed < left.min(self.wanted * 10.0) * each.cost {
+            let caution = if right.size > 1 {
+                SUBQUERY_CAUTION
+            } else {
+                1.0
+            };
+            let looked_up = left.min(self.wanted * 10.0) * each.cost * caution;
+            if right.volatile || repeats_work || hashed < looked_up {
                 (choice, cost) = (Choice::Hash { right: alone.rows }, hashed + rows * HASH_ROW);
             }
         }

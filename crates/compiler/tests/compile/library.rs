@@ -82,6 +82,7 @@ impl Library {
                 quads,
                 subjects,
                 objects,
+                object_company: english.map_or(quads / objects, |(_, count)| count),
                 frequent_objects: english.into_iter().collect(),
                 object_quantiles: Vec::new(),
             };

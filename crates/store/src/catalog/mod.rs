@@ -5,6 +5,7 @@
 //! arguments, so whatever a statement or a warning rests on is checked in the statement's snapshot.
 
 mod cache;
+mod guard;
 mod question;
 
 use std::collections::HashMap;
@@ -12,7 +13,7 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use oxrdf::Term;
-use quadrille_compiler::{Guard, Needs, Parameter, Statistics};
+use quadrille_compiler::{Needs, Statistics};
 use quadrille_model::{TermHash, TermId};
 use sqlx::PgConnection;
 use uuid::Uuid;
@@ -231,37 +232,5 @@ impl<'a> Catalog<'a> {
             statistics.predicates.extend(id.copied().zip(sizes));
         }
         statistics
-    }
-
-    /// The check of all that the last run relied on, unless the statement needs none.
-    pub(crate) fn guard(&self) -> Option<Guard> {
-        let (_, stamp) = self.cache()?;
-        let relied_on = self.questions.iter().filter(|(_, asked)| asked.in_this_run);
-        let checks =
-            relied_on.filter_map(|(question, asked)| question.check(asked.reply.as_ref()?));
-        let (mut topics, mut kinds, mut subjects) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut numbers, mut expected) = (Vec::new(), Vec::new());
-        for (question, facts) in checks {
-            topics.push(Some(question.topic.to_owned()));
-            kinds.push(Some(question.kind.to_owned()));
-            subjects.push(Some(question.subject));
-            numbers.push(Some(question.number));
-            expected.push(Some(facts.len() as i64));
-            expected.extend(facts.iter().copied().map(Some));
-        }
-        let absent = self
-            .absent
-            .iter()
-            .map(|hash| Uuid::from_bytes(hash.0).to_string());
-        Some(Guard(vec![
-            Parameter::BigInt(stamp.0),
-            Parameter::Texts(absent.map(Some).collect()),
-            Parameter::Texts(self.rights.to_sql().into_iter().map(Some).collect()),
-            Parameter::Texts(topics),
-            Parameter::Texts(kinds),
-            Parameter::Texts(subjects),
-            Parameter::BigInts(numbers),
-            Parameter::BigInts(expected),
-        ]))
     }
 }

@@ -201,6 +201,7 @@ impl Catalog<'_> {
                 quads,
                 subjects,
                 objects,
+                object_company,
                 frequent,
                 bounds,
                 ref tail @ ..,
@@ -215,6 +216,7 @@ impl Catalog<'_> {
                     quads: quads as u64,
                     subjects: subjects as u64,
                     objects: objects as u64,
+                    object_company: object_company as u64,
                     frequent_objects: ids.iter().zip(counts).map(pair).collect(),
                     object_quantiles: quantiles.iter().copied().map(TermId).collect(),
                 });

@@ -1,0 +1,79 @@
+//! The arguments with which `quadrille.guard` checks, inside a statement, all that it was compiled from.
+
+use foldhash::HashMap;
+use quadrille_compiler::{Guard, Parameter};
+use uuid::Uuid;
+
+use super::Catalog;
+use super::question::Question;
+
+impl Catalog<'_> {
+    /// The check of all that the last run relied on, unless the statement needs none.
+    pub(crate) fn guard(&self) -> Option<Guard> {
+        let (_, stamp) = self.cache()?;
+        let relied_on = self.questions.iter().filter(|(_, asked)| asked.in_this_run);
+        let mut checks: Vec<_> = relied_on
+            .filter_map(|(question, asked)| question.check(asked.reply.as_ref()?))
+            .collect();
+        let graphs = NamedGraphs::take_from(&mut checks);
+        let absent = (self.absent.iter()).map(|hash| Uuid::from_bytes(hash.0).to_string());
+        let questions = || checks.iter().map(|(question, _)| question);
+        let expected = (checks.iter()).flat_map(|(_, facts)| {
+            [facts.len() as i64]
+                .into_iter()
+                .chain(facts.iter().copied())
+        });
+        Some(Guard(vec![
+            Parameter::BigInt(stamp.0),
+            texts(absent),
+            texts(self.rights.to_sql()),
+            numbers(graphs.found.iter().map(|&(name, _)| name)),
+            numbers(graphs.found.iter().flat_map(|&(_, placement)| placement)),
+            numbers(graphs.not_groups),
+            texts(questions().map(|question| question.topic.to_owned())),
+            texts(questions().map(|question| question.kind.to_owned())),
+            texts(questions().map(|question| question.subject.clone())),
+            numbers(questions().map(|question| question.number)),
+            numbers(expected),
+        ]))
+    }
+}
+
+/// The checks that need only the term id of a graph's name, and so can be made together.
+struct NamedGraphs {
+    /// In ascending order of name, each with its id and partition.
+    found: Vec<(i64, [i64; 2])>,
+    not_groups: Vec<i64>,
+}
+
+impl NamedGraphs {
+    fn take_from(checks: &mut Vec<(Question, &[i64])>) -> Self {
+        let (mut found, mut not_groups) = (Vec::new(), Vec::new());
+        let mut names = HashMap::default();
+        checks.retain_mut(|(question, facts)| match (question.topic, *facts) {
+            ("graph", &[id, partition, name]) => {
+                names.insert(std::mem::take(&mut question.subject), name);
+                found.push((name, [id, partition]));
+                false
+            }
+            _ => true,
+        });
+        checks.retain(|(question, facts)| {
+            let denies_group =
+                (question.topic, question.kind) == ("declared", "group") && facts.is_empty();
+            let name = names.get(&question.subject).filter(|_| denies_group);
+            not_groups.extend(name);
+            name.is_none()
+        });
+        found.sort_unstable();
+        Self { found, not_groups }
+    }
+}
+
+fn texts(values: impl IntoIterator<Item = String>) -> Parameter {
+    Parameter::Texts(values.into_iter().map(Some).collect())
+}
+
+fn numbers(values: impl IntoIterator<Item = i64>) -> Parameter {
+    Parameter::BigInts(values.into_iter().map(Some).collect())
+}
