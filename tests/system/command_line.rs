@@ -74,6 +74,44 @@ fn a_table_has_prefixed_names_and_no_control_characters() {
 }
 
 #[test]
+fn a_table_fits_the_screen() {
+    let query = "SELECT (1.5e3 AS ?n) ('one two three four five six seven' AS ?text) {}";
+    let database = Database::new();
+    let command = database.cli(&["query", query, "--format", "table"]);
+    let output = command.env("COLUMNS", "30").run().assert_success();
+    let expected = [
+        r#" n     │ text"#,
+        r#"───────┼──────────────────────"#,
+        r#" 1.5e3 │ "one two three four"#,
+        r#"       │ five six seven""#,
+    ];
+    assert_eq!(output.stdout.lines().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn hints_suit_the_command_line() {
+    let (database, scratch) = (store(DATA), Scratch::new());
+    let file = scratch.write("report.rq", "ASK {}");
+    for (command, text, hint) in [
+        ("query", "CLEAR ALL", "use `quadrille update`"),
+        ("update", "ASK {}", "use `quadrille query`"),
+        ("query", "ASK { ?s ex:name ?o }", "PREFIX ex: <http"),
+        ("query", &file, "use --file"),
+    ] {
+        database.run(&[command, text]).assert_failure(1, hint);
+    }
+}
+
+#[test]
+fn a_listing_of_all_graphs_mentions_the_unnamed_one() {
+    let database = store("<urn:s> <urn:p> 1, 2 . <urn:a> { <urn:s> <urn:p> 3 }");
+    let all = database.run(&["graphs"]).assert_success();
+    assert_eq!(all.stderr, "The unnamed graph holds 2 triples\n");
+    let one = database.run(&["graphs", "--graph", "<urn:a>"]);
+    assert_eq!((one.stdout, one.stderr), (all.stdout, String::new()));
+}
+
+#[test]
 fn a_request_comes_from_an_argument_a_file_or_standard_input() {
     let (database, scratch) = (Database::new(), Scratch::new());
     let insert = |n: u8| format!("INSERT DATA {{ <s> <p> {n} }}");
@@ -270,6 +308,12 @@ fn a_diff_counts_and_its_update_applies() {
             .filter(|line| line.starts_with("+ <urn:s> "))
             .count(),
         2
+    );
+
+    let table = diff(&["--format", "table"]).assert_success().stdout;
+    assert!(
+        table.contains("\n - │ <urn:s> │ <urn:p>   │      1\n"),
+        "{table}"
     );
 
     let update = diff(&["--format", "update"]).assert_success().stdout;

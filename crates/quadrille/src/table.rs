@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::io::Write;
 
-use comfy_table::{CellAlignment, TableComponent, presets};
+use comfy_table::{CellAlignment, ContentArrangement, TableComponent, presets};
 use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, TermRef};
 
@@ -11,6 +11,9 @@ use crate::terminal;
 
 /// Columns are aligned over this many rows at a time, so that a long table streams.
 const PAGE_ROWS: usize = 1000;
+
+/// A table with less than this for each column is not worth fitting to the screen.
+const NARROWEST_COLUMN: usize = 12;
 
 /// Appends to a buffer that the caller drains, like the writers of other formats.
 pub(crate) struct Table {
@@ -60,6 +63,13 @@ impl Table {
             .set_style(TableComponent::VerticalLines, '│')
             .set_header(&self.header)
             .add_rows(self.page.drain(..));
+        if let Some(width) = terminal::width()
+            && usize::from(width) >= self.header.len() * NARROWEST_COLUMN
+        {
+            table
+                .set_content_arrangement(ContentArrangement::Dynamic)
+                .set_width(width);
+        }
         for (column, numeric) in table.column_iter_mut().zip(numeric) {
             if numeric {
                 column.set_cell_alignment(CellAlignment::Right);
@@ -110,6 +120,7 @@ impl Prefixes {
         let is_bare = match literal.datatype() {
             xsd::INTEGER => digits(unsigned),
             xsd::DECIMAL => (unsigned.split_once('.')).is_some_and(|(a, b)| digits(a) && digits(b)),
+            xsd::DOUBLE => text.contains(['e', 'E']) && text.parse::<f64>().is_ok(),
             xsd::BOOLEAN => matches!(text, "true" | "false"),
             _ => false,
         };

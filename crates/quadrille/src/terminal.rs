@@ -85,6 +85,12 @@ fn labelled(label: &str, colour: AnsiColor, text: impl Display) {
     let _ = writeln!(io::stderr(), "{style}{label}:{style:#} {text}");
 }
 
+/// The columns of standard output: `COLUMNS`, or else the terminal's.
+pub(crate) fn width() -> Option<u16> {
+    let given = std::env::var("COLUMNS").ok().and_then(|it| it.parse().ok());
+    given.or_else(|| Some(terminal_size::terminal_size_of(io::stdout())?.0.0))
+}
+
 pub(crate) fn is_coloured() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|it| it.is_empty())
 }

@@ -49,6 +49,17 @@ impl SyntaxCode {
 pub(crate) type Result<T> = std::result::Result<T, SyntaxError>;
 
 impl SyntaxError {
+    /// If the names and namespaces that uploads declared have the missing prefix, makes its
+    /// declaration the hint.
+    pub fn offer_declaration(&mut self, uploaded: &[(String, String)]) {
+        let missing = self.undeclared_prefix.as_ref();
+        if let Some((name, namespace)) = uploaded.iter().find(|(name, _)| Some(name) == missing) {
+            self.hint = Some(format!(
+                "add this declaration, which an upload used: PREFIX {name}: <{namespace}>"
+            ));
+        }
+    }
+
     pub(crate) fn with_code(self, code: SyntaxCode) -> Self {
         Self { code, ..self }
     }

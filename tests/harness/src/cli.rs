@@ -37,6 +37,7 @@ impl Cli {
     pub fn new(arguments: &[&str]) -> Self {
         let mut command = Command::new(binary());
         command.args(arguments);
+        command.env_remove("COLUMNS");
         for (name, _) in std::env::vars_os() {
             if name.as_encoded_bytes().starts_with(b"QUADRILLE_") {
                 command.env_remove(name);

@@ -1,5 +1,7 @@
 //! `quadrille diff`
 
+use std::iter::once;
+
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 use futures::{Stream, TryStreamExt};
@@ -8,6 +10,7 @@ use quadrille_store::{Caller, Change, DiffCounts, Error};
 
 use crate::exit::Failure;
 use crate::system::System;
+use crate::table::{Prefixes, Table};
 use crate::{arguments, terminal};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -17,7 +20,7 @@ const BUFFER_BYTES: usize = 64 << 10;
 #[command(after_help = "\
 Examples:
   quadrille diff urn:ex:v1 urn:ex:v2
-  quadrille diff urn:ex:v1 urn:ex:v2 --format changes | less
+  quadrille diff urn:ex:v1 urn:ex:v2 --format table | less
   quadrille diff urn:ex:v1 urn:ex:v2 --format update > v1-to-v2.ru")]
 pub(crate) struct Diff {
     /// A graph; the unnamed one is urn:quadrille:default
@@ -41,6 +44,8 @@ enum DiffFormat {
     Json,
     /// Each of those triples, after + or -
     Changes,
+    /// The same as a table, with prefixed names
+    Table,
     /// A SPARQL update that turns the first graph into the second
     Update,
 }
@@ -59,6 +64,10 @@ impl Diff {
             DiffFormat::Changes => {
                 print_all(diff.into_changes(0, added + removed).map_ok(line)).await?
             }
+            DiffFormat::Table => {
+                let prefixes = Prefixes::new(store.prefixes(&caller).await?);
+                print_table(diff.into_changes(0, added + removed), &prefixes).await?
+            }
             DiffFormat::Update => print_all(diff.into_update()).await?,
         }
         if self.exit_code && added + removed > 0 {
@@ -68,9 +77,35 @@ impl Diff {
     }
 }
 
+fn sign(change: &Change) -> char {
+    if change.added { '+' } else { '-' }
+}
+
 fn line(change: Change) -> String {
-    let sign = if change.added { '+' } else { '-' };
-    format!("{sign} {} .\n", change.triple)
+    format!("{} {} .\n", sign(&change), change.triple)
+}
+
+async fn print_table(
+    mut changes: impl Stream<Item = Result<Change, Error>> + Unpin,
+    prefixes: &Prefixes,
+) -> Result<()> {
+    let mut table = Table::new(&["", "subject", "predicate", "object"]);
+    let mut out = Vec::new();
+    while let Some(change) = changes.try_next().await? {
+        let triple = change.triple.as_ref();
+        let terms = [
+            triple.subject.into(),
+            triple.predicate.into(),
+            triple.object,
+        ];
+        let cells = terms.map(|term| prefixes.term(term));
+        table.write(once(sign(&change).to_string()).chain(cells), &mut out);
+        if !out.is_empty() {
+            terminal::emit(&mut out).await?;
+        }
+    }
+    table.finish(&mut out);
+    terminal::emit(&mut out).await
 }
 
 async fn print_all(mut pieces: impl Stream<Item = Result<String, Error>> + Unpin) -> Result<()> {

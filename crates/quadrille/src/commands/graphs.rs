@@ -2,11 +2,13 @@
 
 use anyhow::Result;
 use clap::Args;
-use quadrille_store::{Caller, GraphFilter};
+use oxrdf::NamedNode;
+use quadrille_store::{Caller, GraphFilter, Store};
 
+use crate::arguments;
 use crate::listing::{ListingArguments, PAGE};
 use crate::system::System;
-use crate::terminal;
+use crate::terminal::{self, counted};
 
 /// List the named graphs in the order of their IRIs: id, IRI, triples, last change
 #[derive(Args)]
@@ -19,8 +21,8 @@ pub(crate) struct Graphs {
     #[arg(long, value_name = "TEXT")]
     prefix: Option<String>,
     /// Only the one with this IRI
-    #[arg(long, value_name = "IRI")]
-    graph: Option<String>,
+    #[arg(long, value_name = "IRI", value_parser = arguments::iri)]
+    graph: Option<NamedNode>,
     /// Only the one with this id
     #[arg(long)]
     id: Option<i64>,
@@ -38,9 +40,10 @@ impl Graphs {
     pub(crate) async fn run(self, system: &mut System) -> Result<()> {
         let store = system.open_store().await?;
         let mut listing = self.listing.start(&["id", "iri", "triples", "modified"]);
+        let lists_all = self.prefix.is_none() && self.graph.is_none() && self.id.is_none();
         let mut filter = GraphFilter {
             prefix: self.prefix,
-            graph: self.graph,
+            graph: self.graph.map(NamedNode::into_string),
             id: self.id,
             after: self.after,
             ..GraphFilter::default()
@@ -59,7 +62,23 @@ impl Graphs {
         listing.finish().await?;
         if let Some(next) = filter.after {
             terminal::note(format_args!("More follow: --after '{next}'"));
+        } else if lists_all {
+            mention_unnamed_graph(&store).await?;
         }
         Ok(())
     }
+}
+
+/// Without this, a load that named no graph would seem to have vanished.
+async fn mention_unnamed_graph(store: &Store) -> Result<()> {
+    let filter = GraphFilter {
+        id: Some(0),
+        ..GraphFilter::default()
+    };
+    let page = store.graphs(&Caller::unrestricted(), &filter, None).await?;
+    if let Some(unnamed) = page.graphs.iter().find(|graph| graph.triples > 0) {
+        let triples = counted(unnamed.triples as u64, "triple");
+        terminal::note(format_args!("The unnamed graph holds {triples}"));
+    }
+    Ok(())
 }

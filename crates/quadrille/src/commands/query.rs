@@ -44,7 +44,9 @@ pub(crate) struct Query {
 impl Query {
     pub(crate) async fn run(self, system: &mut System) -> Result<()> {
         let text = self.request.text().await?;
-        let query = self.request.parser(&system.config).query(&text)?;
+        let query = (self.request)
+            .parse(&text, system, |parser, text| parser.query(text))
+            .await?;
         let store = system.open_store().await?;
         let caller = Caller::unrestricted();
         let options = QueryOptions {

@@ -1,14 +1,16 @@
 //! The arguments that `query` and `update` share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
 use oxrdf::NamedNode;
-use quadrille_syntax::Parser;
+use quadrille_store::Caller;
+use quadrille_syntax::{Parser, SyntaxCode, SyntaxError};
 
 use crate::arguments::{self, DefaultGraphArguments};
-use crate::config::{Config, Layer};
+use crate::config::Layer;
+use crate::system::System;
 use crate::terminal;
 
 #[derive(Args)]
@@ -43,11 +45,37 @@ impl Request {
         }
     }
 
-    pub(super) fn parser<'a>(&'a self, config: &'a Config) -> Parser<'a> {
+    pub(super) async fn parse<T>(
+        &self,
+        text: &str,
+        system: &mut System,
+        grammar: fn(Parser<'_>, &str) -> Result<T, SyntaxError>,
+    ) -> Result<T> {
         let base = self.base.as_ref().map(NamedNode::as_str);
-        Parser {
-            base: base.or(config.http.base_url.as_deref()),
-            nesting: config.limits.nesting as usize,
+        let parser = Parser {
+            base: base.or(system.config.http.base_url.as_deref()),
+            nesting: system.config.limits.nesting as usize,
+        };
+        let mut error = match grammar(parser, text) {
+            Ok(parsed) => return Ok(parsed),
+            Err(error) => error,
+        };
+        match error.code {
+            SyntaxCode::UpdateAsQuery => error.hint = Some("use `quadrille update`".into()),
+            SyntaxCode::QueryAsUpdate => error.hint = Some("use `quadrille query`".into()),
+            SyntaxCode::UndeclaredPrefix => {
+                // The syntax error is the answer, whether or not the database can improve on it.
+                if let Ok(store) = system.open_store().await
+                    && let Ok(uploaded) = store.prefixes(&Caller::unrestricted()).await
+                {
+                    error.offer_declaration(&uploaded);
+                }
+            }
+            _ if Path::new(text).is_file() => {
+                error.hint = Some(format!("to read that file, use --file {text}"));
+            }
+            _ => {}
         }
+        Err(error.into())
     }
 }

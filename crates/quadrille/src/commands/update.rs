@@ -28,7 +28,9 @@ pub(crate) struct Update {
 impl Update {
     pub(crate) async fn run(self, system: &mut System) -> Result<()> {
         let text = self.request.text().await?;
-        let update = self.request.parser(&system.config).update(&text)?;
+        let update = (self.request)
+            .parse(&text, system, |parser, text| parser.update(text))
+            .await?;
         let store = system.open_store().await?;
         let caller = Caller::unrestricted();
         let options = UpdateOptions {

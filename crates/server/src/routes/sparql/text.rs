@@ -41,22 +41,13 @@ pub(super) async fn parse<T: Send + 'static>(
     match outcome {
         Ok(parsed) => Ok(parsed),
         Err(mut error) => {
-            offer_declaration(call, store, &mut error).await;
+            // The syntax error is the answer, whether or not the database can improve on it.
+            if error.undeclared_prefix.is_some()
+                && let Ok(uploaded) = store.prefixes(&call.caller).await
+            {
+                error.offer_declaration(&uploaded);
+            }
             Err(Error::Syntax(Box::new(error)))
         }
-    }
-}
-
-/// If an upload declared the prefix that the text lacks, makes that declaration the hint.
-async fn offer_declaration(call: &Call, store: &Store, error: &mut SyntaxError) {
-    let Some(missing) = &error.undeclared_prefix else {
-        return;
-    };
-    // The syntax error is the answer, whether or not the database can improve on it.
-    let known = store.prefixes(&call.caller).await.unwrap_or_default();
-    if let Some((_, namespace)) = known.iter().find(|(prefix, _)| prefix == missing) {
-        error.hint = Some(format!(
-            "add this declaration, which an upload used: PREFIX {missing}: <{namespace}>"
-        ));
     }
 }
