@@ -33,7 +33,8 @@ test("named graphs from a set IRI", async () => {
 test("a join of the endpoint with another source", async () => {
   const local = { type: "serialized", mediaType: "text/turtle", value: `<urn:me> <urn:likes> <${space}Io> .` };
   const query = "SELECT ?it { <urn:me> <urn:likes> ?moon GRAPH graph:moons { ?moon space:orbits ?it } }";
-  assert.deepEqual(await column(query, [endpoint, local]), [`${space}Jupiter`]);
+  // It drops a pattern that has no match in the default graph, even one inside GRAPH.
+  assert.deepEqual(await column(query, [`${endpoint}?union-default-graph`, local]), [`${space}Jupiter`]);
 });
 
 test("a graph's URL as a document", async () => {
@@ -41,11 +42,15 @@ test("a graph's URL as a document", async () => {
   assert.deepEqual(await column("SELECT ?it { space:Io space:orbits ?it }", [source]), [`${space}Jupiter`]);
 });
 
-test("construct and ask", async () => {
-  const [context, pattern] = [{ sources: [endpoint] }, `FROM ${current} WHERE { space:Io space:orbits ?it }`];
-  const quads = await (await engine.queryQuads(`${prefixes}CONSTRUCT ${pattern}`, context)).toArray();
+test("construct", async () => {
+  const query = `${prefixes}CONSTRUCT FROM ${current} WHERE { space:Io space:orbits ?planet }`;
+  const quads = await (await engine.queryQuads(query, { sources: [endpoint] })).toArray();
   assert.deepEqual(quads.map((quad) => quad.object.value), [`${space}Jupiter`]);
-  assert.equal(await engine.queryBoolean(`${prefixes}ASK ${pattern}`, context), true);
+});
+
+test("ask", async () => {
+  const query = `${prefixes}ASK { GRAPH graph:moons { space:Io space:orbits space:Jupiter } }`;
+  assert.equal(await engine.queryBoolean(query, { sources: [endpoint] }), true);
 });
 
 test("update", async () => {

@@ -24,6 +24,7 @@ EXCHANGES: list[tuple[str, str, str, int, dict[str, Any]]] = [
     *(("get", path, "", 200, {}) for path in ["/openapi.json", "/prefixes", "/virtual-graphs"]),
     *(("get", path, f"{ASK}&timeout=9", 200, {}) for path in ["/sparql", "/query", "/update"]),
     *(("post", path, "", 204, {"data": UPDATE}) for path in ["/sparql", "/query", "/update"]),
+    ("get", "/workbench/{file}", "", 200, {}),
     ("get", "/sparql", "", 200, {}),
     ("get", "/sparql", "query=ASK{", 400, {}),
     ("get", "/sparql", f"{ASK}&explain=analyze", 200, {}),
@@ -89,11 +90,13 @@ def test_exchanges_are_as_described(subtests: pytest.Subtests) -> None:
             if "json" in arguments:
                 check(arguments["json"], resolve(operation["requestBody"])["content"]["application/json"])
 
-            response = requests.request(method, URL + path.format(path="a/b"), params=sent, **arguments)
+            url = URL + path.format(path="a/b", file="icon.svg")
+            response = requests.request(method, url, params=sent, **arguments)
             assert response.status_code == status
             described = resolve(operation["responses"][str(status) if status < 400 else "default"])
             assert {it for it in HEADERS if it in response.headers} <= described.get("headers", {}).keys()
             if response.content:
-                content = described["content"][response.headers["Content-Type"].split(";")[0]]
+                media_type = response.headers["Content-Type"].split(";")[0]
+                content = described["content"]["*/*" if "*/*" in described["content"] else media_type]
                 if "schema" in content:
                     check(response.json(), content)

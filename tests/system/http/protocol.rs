@@ -335,6 +335,9 @@ fn the_service_describes_itself() {
     let description = server.get("/sparql").send().statements().join("\n");
     assert!(description.contains(&format!("<{sd}endpoint> <{}>", server.url("/sparql"))));
     assert!(description.contains("SPARQL11Update") && !description.contains("UnionDefaultGraph"));
+    let path = "/sparql?union-default-graph&timeout=5";
+    let description = server.get(path).send().statements().join("\n");
+    assert!(description.contains(&format!("<{sd}endpoint> <{}>", server.url(path))));
     let other = server
         .database()
         .server()

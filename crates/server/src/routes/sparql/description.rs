@@ -46,7 +46,10 @@ pub(super) fn describe(call: &Call) -> Result<Response, Error> {
 
 fn properties(call: &Call) -> Result<Vec<(NamedNode, Term)>, Error> {
     let iri = |namespace: &str, name: &str| NamedNode::new_unchecked(format!("{namespace}{name}"));
-    let mut properties = vec![(rdf::TYPE.into_owned(), iri(SD, "Service").into())];
+    let mut properties = vec![
+        (rdf::TYPE.into_owned(), iri(SD, "Service").into()),
+        (iri(SD, "endpoint"), endpoint(call)?.into()),
+    ];
     let mut add = |property, namespace: &str, names: &[&str]| {
         properties.extend(
             names
@@ -54,7 +57,6 @@ fn properties(call: &Call) -> Result<Vec<(NamedNode, Term)>, Error> {
                 .map(|name| (iri(SD, property), iri(namespace, name).into())),
         );
     };
-    add("endpoint", &call.base_url()?, &[&call.uri.path()[1..]]);
     add("supportedLanguage", SD, &["SPARQL10Query", "SPARQL11Query"]);
     if !call.app.server.read_only {
         add("supportedLanguage", SD, &["SPARQL11Update"]);
@@ -72,6 +74,14 @@ fn properties(call: &Call) -> Result<Vec<(NamedNode, Term)>, Error> {
         &["Simple"],
     );
     Ok(properties)
+}
+
+/// With the request's options, since Comunica sends its queries to the URL that it reads here.
+fn endpoint(call: &Call) -> Result<NamedNode, Error> {
+    let url = format!("{}{}", call.base_url()?, &call.uri.path()[1..]);
+    let options = call.uri.query();
+    let with_options = options.and_then(|options| NamedNode::new(format!("{url}?{options}")).ok());
+    Ok(with_options.unwrap_or_else(|| NamedNode::new_unchecked(url)))
 }
 
 fn unites_graphs(call: &Call) -> Result<bool, Error> {
