@@ -221,8 +221,10 @@ fn regex(pattern: &Term, flags: &[Term]) -> Evaluated<Regex> {
     {
         return Err(Failure::Declined);
     }
+    // In XPath, the flag `i` leaves categories alone.
+    let pattern = pattern.replace(r"\p{Lu}", r"(?-i:\p{Lu})");
     let source = if flags.is_empty() {
-        pattern.to_owned()
+        pattern
     } else {
         format!("(?{flags}){pattern}")
     };
