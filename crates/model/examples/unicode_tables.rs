@@ -1,6 +1,6 @@
-//! Prints the migration that holds the Unicode tables of the SQL functions.
+//! Prints the Unicode tables of the SQL functions.
 //!
-//! A released migration never changes. To follow a new version of Unicode, save the output as a new one.
+//! A released migration never changes. To follow a new version of Unicode, save the output in a new one.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;

@@ -19,7 +19,7 @@ const OLDEST_POSTGRESQL: i32 = 15;
 
 impl Migration {
     fn checksum(&self) -> String {
-        format!("{:x}", Sha256::digest(self.sql.replace('\r', "")))
+        format!("{:x}", Sha256::digest(self.sql))
     }
 }
 

@@ -38,10 +38,7 @@ fn servers_that_start_at_once_all_come_up() {
 fn a_database_of_a_newer_release_is_refused_untouched() {
     let database = Database::new();
     assert_sound(&database);
-    database.sql(
-        "DELETE FROM quadrille.migrations WHERE name = (SELECT max(name) FROM quadrille.migrations);
-         INSERT INTO quadrille.migrations VALUES ('9999_future', '')",
-    );
+    database.sql("INSERT INTO quadrille.migrations VALUES ('9999_future', '')");
     let applied = "SELECT * FROM quadrille.migrations ORDER BY name";
     let before = database.sql(applied);
     assert!(refusal(&database).contains("newer release"));

@@ -1,4 +1,4 @@
-//! The SQL functions that evaluate expressions (migrations 0001 to 0019), called directly.
+//! The SQL functions that evaluate expressions (files 01 to 19 of the first migration), called directly.
 //!
 //! `QUADRILLE_FUZZ_SEED` and `QUADRILLE_FUZZ_SCALE` (a factor on the number of cases) turn the random
 //! tests into fuzzers.
@@ -33,10 +33,10 @@ impl Library {
         session.sql(
             "CREATE SCHEMA quadrille; SET jit = off; SET TimeZone = -7; SET DateStyle = German",
         );
-        for path in files_in("migrations") {
+        for path in files_in("migrations/0001_initial") {
             if path
                 .file_name()
-                .is_some_and(|name| name < "0020".as_ref() as &std::ffi::OsStr)
+                .is_some_and(|name| name < "20".as_ref() as &std::ffi::OsStr)
             {
                 session.sql(&std::fs::read_to_string(path).unwrap());
             }
