@@ -14,19 +14,32 @@ class Dataset:
     tools: Path
     directory: Path
     products: int
+    #: How many products are held back, for updates to insert.
+    transactions: int
 
     @staticmethod
-    def generate(tools: Path, work: Path, products: int) -> "Dataset":
+    def generate(tools: Path, work: Path, products: int, transactions: int = 0) -> "Dataset":
         if not (tools / "lib/bsbm.jar").exists():
             raise BenchmarkError(f"{tools} is not the folder of the BSBM tools: it has no lib/bsbm.jar")
-        dataset = Dataset(tools, work / f"bsbm-{products}", products)
+        name = f"{products}-less-{transactions}" if transactions else str(products)
+        dataset = Dataset(tools, work / "bsbm" / name, products, transactions)
         if not dataset.directory.exists():
             progress(f"generating {products:,} products")
             partial = dataset.directory.with_suffix(".partial")
             partial.mkdir(parents=True, exist_ok=True)
-            size: Command = ["-pc", products, "-fc", "-ud", "-tc", dataset.transactions]
-            files: Command = ["-s", "nt", "-fn", partial / "data", "-ufn", partial / "updates"]
-            execute([*dataset.java("generator.Generator"), *size, *files, "-dir", partial / "parameters"], tools)
+            data: Command = [
+                "-pc",
+                products,
+                "-fc",
+                "-s",
+                "nt",
+                "-fn",
+                partial / "data",
+                "-dir",
+                partial / "parameters",
+            ]
+            updates: Command = ["-ud", "-tc", transactions, "-ufn", partial / "updates"] if transactions else []
+            execute([*dataset.java("generator.Generator"), *data, *updates], tools)
             partial.rename(dataset.directory)
         return dataset
 
@@ -36,11 +49,6 @@ class Dataset:
     @property
     def file(self) -> Path:
         return self.directory / "data.nt"
-
-    @property
-    def transactions(self) -> int:
-        """How many products are held back, for updates to insert."""
-        return min(1000, self.products // 10)
 
     @cached_property
     def triples(self) -> int:

@@ -25,7 +25,7 @@ def drive(dataset: Dataset, use_case: str, endpoint: str, options: Command) -> R
         (directory / "queries").symlink_to(dataset.tools / "queries")
         inputs: Command = [
             *("-idir", dataset.directory / "parameters"),
-            *("-udataset", dataset.directory / "updates.nt"),
+            *(("-udataset", dataset.directory / "updates.nt") if dataset.transactions else ()),
             *("-ucf", dataset.tools / "usecases" / use_case / "sparql.txt"),
         ]
         execute([*dataset.java("testdriver.TestDriver"), *inputs, *options, "-o", "results.xml", endpoint], directory)

@@ -143,4 +143,6 @@ def over_sets_and_memory(few: Collection, many: Collection) -> Iterator[Figure]:
     for kind, elapsed in zip(SETS, over_sets, strict=True):
         work = f"selective query over a {kind} of {len(many.entities.members):,}"
         yield Figure(work, elapsed, "s", ("over one graph", one_graph), at_most=2)
-    yield Figure("the server's memory", memory[1], "MiB", (f"among {few.entities.count:,} graphs", memory[0]), 1.5)
+    yield Figure(
+        "the server's private memory", memory[1], "MiB", (f"among {few.entities.count:,} graphs", memory[0]), 1.5
+    )

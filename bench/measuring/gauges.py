@@ -11,12 +11,20 @@ MIB = 1 << 20
 
 def private_memory(pids: Iterable[int]) -> int:
     """Resident bytes, without mapped files and shared memory such as PostgreSQL's buffers."""
-    total = 0
-    for pid in pids:
-        with contextlib.suppress(OSError):
-            if found := re.search(r"RssAnon:\s+(\d+)", Path(f"/proc/{pid}/status").read_text()):
-                total += int(found[1]) * 1024
-    return total
+    return sum(status_bytes(pid, "RssAnon") for pid in pids)
+
+
+def peak_resident_memory(pid: int) -> int:
+    """Since the process started, with the pages of its program and other mapped files."""
+    return status_bytes(pid, "VmHWM")
+
+
+def status_bytes(pid: int, field: str) -> int:
+    """0 for a process that has ended."""
+    with contextlib.suppress(OSError):
+        if found := re.search(rf"{field}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text()):
+            return int(found[1]) * 1024
+    return 0
 
 
 def with_children(parent: int) -> list[int]:

@@ -47,7 +47,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    work: Path = options.work / f"peers-{options.products}"
+    work: Path = options.work / "peers" / str(options.products)
     stores = [find_store(name, getattr(options, name), work) for name in options.stores]
     parts = [part for part in PARTS if part in options.parts]
     dataset = Dataset.generate(options.bsbm, options.work, options.products)
@@ -57,13 +57,12 @@ def run(options: argparse.Namespace) -> int:
 
     errors = []
     for store in stores:
-        if "load" in parts:
-            workload.discard_store(Trial(store, dataset, options.seconds, options.timeout))
+        trial = Trial(store, dataset, options.work, options.seconds, options.timeout)
         for part in parts:
             progress(f"{store.name}: {part}")
             saved(store.name, part).unlink(missing_ok=True)
             try:
-                measurement = PARTS[part].measure(Trial(store, dataset, options.seconds, options.timeout))
+                measurement = PARTS[part].measure(trial)
                 measurement.save(saved(store.name, part))
             except BenchmarkError as error:
                 progress(str(error))
@@ -79,7 +78,7 @@ def run(options: argparse.Namespace) -> int:
         [table.cells(row, each) for part, each in measured.items() if each for row in PARTS[part].rows(each)],
         [
             f"{', '.join(f'{store.name} {store.version()}' for store in stores)}.",
-            f"BSBM with {dataset.products:,} products: {dataset.triples:,} triples, and the rest held for updates.",
+            f"BSBM with {dataset.products:,} products: {dataset.triples:,} triples.",
             *(f"The figures of {store} are from an earlier run." for store in sorted(earlier)),
             *table.agreement(list(measured.values())),
             *(failure for each in measured.values() for failure in table.failures(each)),

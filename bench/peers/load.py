@@ -16,6 +16,7 @@ DISK_WITH_LOG = Row("disk a quad, with the write-ahead log", "bytes")
 
 def measure(trial: Trial) -> Measurement:
     store, dataset = trial.store, trial.dataset
+    trial.discard_stores()
     figures = {LOAD.work: store.load_afresh(dataset.file)}
     figures[DISK.work] = store.disk_without_log() / dataset.triples
     figures[DISK_WITH_LOG.work] = disk_use(store.directory) / dataset.triples

@@ -72,8 +72,8 @@ def run(options: argparse.Namespace) -> int:
         Figure("99th percentile", times[len(times) * 99 // 100], "s"),
         Figure("answered 503", len(tally.unavailable), ""),
         Figure("other errors, broken transfers and wrong answers", len(tally.errors), "", at_most=0),
-        drift("the server's memory", server_memory),
-        drift("PostgreSQL's memory, less its shared buffers", postgres_memory),
+        drift("the server's private memory", server_memory),
+        drift("PostgreSQL's private memory", postgres_memory),
     ]
     causes = Counter(tally.errors).most_common(10) + Counter(tally.unavailable).most_common(5)
     print_figures(figures, ["`quadrille check` passed.", *(f"{count:,} times: {cause}" for cause, count in causes)])

@@ -5,7 +5,6 @@ A comment `# FROM source/1 to source/50` stands for one FROM clause for each of 
 """
 
 import re
-import shutil
 import statistics
 from pathlib import Path
 
@@ -26,10 +25,6 @@ def queries() -> dict[str, str]:
 
     files = sorted(Path(__file__).with_name("queries").glob("*.rq"))
     return {f"many graphs, {file.stem}": FROM_RANGE.sub(clauses, file.read_text()) for file in files}
-
-
-def discard_store(trial: Trial) -> None:
-    shutil.rmtree(trial.beside("graphs").directory, ignore_errors=True)
 
 
 def measure(trial: Trial) -> Measurement:
