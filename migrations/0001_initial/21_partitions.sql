@@ -22,10 +22,10 @@ BEGIN ATOMIC
     SELECT format('CREATE %s quads_%s_%s ON %s (%s) WITH (fillfactor = %s)',
                   kind, part, suffix, quadrille.partition_table(part), columns,
                   CASE part WHEN 0 THEN 90 ELSE 100 END)
-    FROM (VALUES ('INDEX', 'posg', 'p, o, s, graph_id'),
-                 ('UNIQUE INDEX', 'spog', 's, p, o, graph_id'),
-                 ('INDEX', 'gp', 'graph_id, p'),
-                 ('INDEX', 'o', 'o')) AS indexes (kind, suffix, columns);
+    FROM (VALUES ('UNIQUE INDEX', 'spog', 's, p, o, graph_id'),
+                 ('INDEX', 'posg', 'p, o, s, graph_id'),
+                 ('INDEX', 'o', 'o'),
+                 ('INDEX', 'gp', 'graph_id, p')) AS indexes (kind, suffix, columns);
 END;
 
 CREATE FUNCTION quadrille.index_partition(part integer) RETURNS void LANGUAGE plpgsql AS $$

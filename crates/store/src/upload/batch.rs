@@ -40,6 +40,7 @@ impl Slot {
 pub(super) struct Batch {
     /// Each term once, in order of first appearance.
     pub(super) entries: Vec<Entry>,
+    /// In the order of a [`Key`].
     quads: Vec<[Slot; 4]>,
     /// Each graph, with the number of each document that brings it and may declare prefixes.
     graphs: HashSet<(Slot, Option<usize>)>,
@@ -114,7 +115,7 @@ impl BatchBuilder {
         let predicate = self.slot(scope, quad.predicate.into(), None);
         let object = self.slot(scope, quad.object, None);
         self.batch.declares_members |= quad.predicate.as_str() == MEMBERSHIP;
-        self.batch.quads.push([graph, subject, predicate, object]);
+        self.batch.quads.push([graph, predicate, object, subject]);
         Ok(())
     }
 

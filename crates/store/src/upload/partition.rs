@@ -67,7 +67,8 @@ impl Store {
         options.report(Progress::Indexing);
         let cores = thread::available_parallelism().map_or(1, NonZero::get);
         let at_once = cores.min(self.settings.write_connections.div_ceil(3));
-        let builds = stream::iter(indexes).map(|statement| self.build_index(statement));
+        let helpers = cores / at_once.min(indexes.len()) - 1;
+        let builds = stream::iter(indexes).map(|statement| self.build_index(statement, helpers));
         builds.buffer_unordered(at_once).try_collect::<()>().await?;
 
         options.report(Progress::Measuring);
@@ -75,9 +76,13 @@ impl Store {
         Ok(Some(StagedPartition { id, graph_ids }))
     }
 
-    async fn build_index(&self, statement: String) -> Result<(), Error> {
+    /// `helpers` is the number of cores that would otherwise be idle.
+    async fn build_index(&self, statement: String, helpers: usize) -> Result<(), Error> {
         let megabytes = self.settings.write.index_memory_megabytes;
-        let statements = format!("SET LOCAL maintenance_work_mem = '{megabytes}MB'; {statement}");
+        let statements = format!(
+            "SET LOCAL maintenance_work_mem = '{megabytes}MB'; \
+             SET LOCAL max_parallel_maintenance_workers = {helpers}; {statement}"
+        );
         let mut transaction = self.cluster.transaction().await?;
         transaction.execute(AssertSqlSafe(statements)).await?;
         transaction.commit().await
@@ -102,7 +107,7 @@ pub(super) async fn copy_quads(
     let mut graph = 0;
     let mut chunks = quads.sorted.clone().chunks(QUADS_PER_MESSAGE, move |keys| {
         let mut rows = CopyRows::default();
-        for &[name, s, p, o] in keys {
+        for &[name, p, o, s] in keys {
             graph += usize::from(graphs[graph].0 != name);
             rows.row(5);
             for id in [s, p, o, graphs[graph].1] {

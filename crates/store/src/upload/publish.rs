@@ -8,6 +8,7 @@ use sqlx::types::Json;
 
 use super::parse::Report;
 use super::partition::{StagedPartition, copy_quads};
+use super::spool::Key;
 use super::stage::{Collector, Content, Quads};
 use super::{Staged, UploadMode, UploadOptions, Uploaded};
 use crate::write::WriteTransaction;
@@ -167,7 +168,9 @@ impl WriteTransaction<'_> {
             .fetch_optional(&mut *self.connection)
             .await?;
         let Some(graph_ids) = graph_ids else {
-            let mut chunks = quads.sorted.clone().chunks(QUADS_PER_INSERT, <[_]>::to_vec);
+            let as_quads =
+                |keys: &[Key]| Vec::from_iter(keys.iter().map(|&[name, p, o, s]| [name, s, p, o]));
+            let mut chunks = quads.sorted.clone().chunks(QUADS_PER_INSERT, as_quads);
             while let Some(chunk) = chunks.recv().await {
                 self.change_ids(true, &chunk.map_err(Error::Spool)?).await?;
             }

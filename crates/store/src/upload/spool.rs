@@ -15,7 +15,8 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc::{self, Receiver};
 
-/// The ids of a graph's name, a subject, a predicate and an object.
+/// The ids of a graph's name, a predicate, an object and a subject. Rows in this order are already
+/// sorted for the two indexes whose first column tells little, and which PostgreSQL sorts slowest.
 pub(super) type Key = [i64; 4];
 
 const KEY_BYTES: usize = size_of::<Key>();

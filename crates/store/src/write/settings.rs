@@ -37,7 +37,7 @@ impl Default for WriteSettings {
             batch_triples: 32_768,
             remembered_terms: 1_800_000,
             spool_directory: None,
-            index_memory_megabytes: 256,
+            index_memory_megabytes: 64,
             lease_seconds: 30.0,
             partitions: 16,
             grace_seconds: 90.0,
