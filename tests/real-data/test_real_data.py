@@ -23,6 +23,12 @@ BRICK = {
 OLD, NEW = "urn:brick:1.3", "urn:brick:1.4"
 
 
+def split_by_blank_nodes(nquads: bytes) -> tuple[set[bytes], bytes]:
+    lines = set(nquads.split(b"\n"))
+    blank = {line for line in lines if b"_:" in line}
+    return lines - blank, b"\n".join(blank)
+
+
 class Store:
     """A server on an embedded PostgreSQL of its own, until the tests end."""
 
@@ -136,11 +142,16 @@ class RealData(unittest.TestCase):
     def test_dump_load_dump(self) -> None:
         dump = self.store.run("dump")
         self.assert_holds(dump, self.expected)
+        # rdflib is slow, and only lines with blank nodes need it again.
+        plain, blank = split_by_blank_nodes(dump)
+        expected = read_nquads(blank)
         for format in ["nquads", "trig", "jsonld"]:
             with self.subTest(format):
                 copy = Store()
                 copy.run("load", "-", stdin=self.store.run("dump", "--format", format))
-                self.assert_holds(copy.run("dump"), self.expected)
+                copied_plain, copied_blank = split_by_blank_nodes(copy.run("dump"))
+                self.assertEqual([*plain ^ copied_plain][:3], [])
+                self.assert_holds(copied_blank, expected)
 
     def test_differences_between_versions(self) -> None:
         store = Store()
