@@ -82,7 +82,7 @@ function Difference({ from, to }: { from: string; to: string }) {
               role="group"
               aria-label="Changes"
             >
-              <table>
+              <table class="changes">
                 <thead>
                   <tr>
                     <th class="tight">

@@ -27,7 +27,7 @@ export function ExploreView({ parameters }: { parameters: URLSearchParams }) {
       </div>
       <section class="card">
         <div class="bar dataset">
-          <span class="caption">Graphs</span>
+          <span class="caption wide-only">Graphs</span>
           <GraphPicker
             label="Graphs to explore"
             placeholder="All graphs. Choose others…"

@@ -16,7 +16,7 @@ import { PATTERN_HELP } from "./NewGroupDialog";
 
 export function GroupView({ iri }: { iri: string }) {
   const { loaded, pager } = useServerPages((paging) => readGroup(iri, paging), [iri]);
-  const { run, problem } = useAction();
+  const { run, isBusy, problem } = useAction();
   const [dialog, setDialog] = useState<"edit" | "delete">();
   const close = () => setDialog(undefined);
   const [group, set, isEditable] = [loaded.value, setIri("group", iri), mayEditGroups.value];
@@ -79,6 +79,7 @@ export function GroupView({ iri }: { iri: string }) {
                       <IconButton
                         icon="close"
                         label={`Remove ${member}`}
+                        disabled={isBusy}
                         onClick={() => run(() => patchGroup(iri, { remove: [member] }))}
                       />
                     )}

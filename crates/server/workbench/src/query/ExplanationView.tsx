@@ -36,7 +36,7 @@ export function ExplanationView({ explanation }: { explanation: Explanation }) {
   );
 }
 
-function Pattern({ dataset, sql, parameters, plan, warnings }: PatternExplanation) {
+function Pattern({ dataset, steps, sql, parameters, plan, warnings }: PatternExplanation) {
   if (!dataset) return null;
   const scopes = Object.entries({ "Default graph": dataset.default, "Named graphs": dataset.named });
   return (
@@ -68,6 +68,14 @@ function Pattern({ dataset, sql, parameters, plan, warnings }: PatternExplanatio
             </dd>
           </>
         ))}
+        {steps && (
+          <>
+            <dt>Steps</dt>
+            <dd>
+              <pre tabIndex={0}>{steps}</pre>
+            </dd>
+          </>
+        )}
         <dt>SQL</dt>
         <dd>
           {sql ? <pre tabIndex={0}>{highlightSql(sql)}</pre> : "Only for those who may read every graph."}

@@ -38,7 +38,7 @@ function Dataset() {
     : namesDataset(text.value) && "The query’s FROM clauses choose the graphs.";
   return (
     <div class="bar dataset">
-      <span class="caption">Graphs</span>
+      <span class="caption wide-only">Graphs</span>
       {overruled ? (
         <span class="muted">{overruled}</span>
       ) : (

@@ -18,7 +18,13 @@ export const mayWrite = computed(() => status.value?.writer ?? false);
 export const mayEditGroups = computed(() => mayWrite.value && (status.value?.admin ?? false));
 
 export async function connect(): Promise<void> {
-  session.value = await read<Status>("status").catch((error: unknown) => Problem.from(error));
+  const answer = await read<Status>("status").catch((error: unknown) => Problem.from(error));
+  if (answer instanceof Problem && answer.details.code === "unauthenticated" && authorization.value) {
+    // The credentials no longer hold, and may not be needed.
+    authorization.value = "";
+    return connect();
+  }
+  session.value = answer;
 }
 
 /** Without a user's name, the secret is a token. */

@@ -33,6 +33,7 @@ interface Scope {
 
 export interface PatternExplanation {
   dataset?: { default: Scope; named: Scope };
+  steps?: string;
   sql?: string;
   parameters?: string[];
   plan?: string;

@@ -9,7 +9,7 @@ import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, indentOnInput } from "@codemirror/language";
 import { diagnosticCount } from "@codemirror/lint";
 import { highlightSelectionMatches, searchKeymap } from "@codemirror/search";
-import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
+import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { effect } from "@preact/signals";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { outcome, submit, text, type Mode } from "../state";
@@ -23,6 +23,19 @@ const submitting = (mode: Mode) => (view: EditorView) => {
   void submit(mode);
   return true;
 };
+
+/** Left to itself, Chromium gives text that replaces a selection an inline style, which the policy forbids. */
+const replaceSelections = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { from, to } = view.state.selection.main;
+    if (inputType !== "insertText" || data === null || from === to) return false;
+    const insert = () =>
+      view.state.update(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    const handlers = view.state.facet(EditorView.inputHandler);
+    if (!handlers.some((handle) => handle(view, from, to, data, insert))) view.dispatch(insert());
+    return true;
+  },
+});
 
 const extensions = [
   keymap.of([
@@ -42,14 +55,15 @@ const extensions = [
   bracketMatching(),
   closeBrackets(),
   faultyLine,
-  highlightActiveLine(),
+
   highlightSelectionMatches(),
   history(),
   indentOnInput(),
   lineNumbers(),
+  replaceSelections,
   sparqlLanguage,
   theme,
-  EditorView.lineWrapping,
+
   EditorView.contentAttributes.of({ "aria-label": "SPARQL" }),
   EditorView.updateListener.of(({ docChanged, state, view }) => {
     if (!docChanged) return;

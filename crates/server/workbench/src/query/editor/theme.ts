@@ -8,8 +8,7 @@ export const theme = EditorView.theme({
   ".cm-content": { minHeight: "10rem", padding: "10px 0", caretColor: "var(--text)" },
   ".cm-gutters": { border: "none", background: "var(--surface)", color: "var(--muted)" },
   ".cm-lineNumbers .cm-gutterElement": { minWidth: "40px", paddingRight: "10px" },
-  ".cm-activeLine, .cm-activeLineGutter": { background: "none" },
-  "&.cm-focused .cm-activeLine": { background: "var(--hover)" },
+
   "&.cm-focused .cm-matchingBracket, .cm-selectionMatch": { background: "var(--accent-tint)" },
   ".cm-lintRange-error": {
     // The default is a data: image, which the page's policy forbids.
@@ -18,10 +17,7 @@ export const theme = EditorView.theme({
     textDecoration: "underline wavy var(--danger)",
     textDecorationSkipInk: "none",
   },
-  ".cm-faultyLine, &.cm-focused .cm-faultyLine": {
-    background: "var(--danger-tint)",
-    boxShadow: "inset 2px 0 var(--danger)",
-  },
+  ".cm-faultyLine": { background: "var(--danger-tint)", boxShadow: "inset 2px 0 var(--danger)" },
   ".cm-tooltip": {
     overflow: "hidden",
     border: "1px solid var(--line)",

@@ -56,9 +56,12 @@ export function Picture({ triples, prefixes }: { triples: Triple[]; prefixes: Pr
           <path d="M0 0L8 4L0 8z" />
         </marker>
         <g ref={scene}>
-          {edges.map((edge) => (
-            <EdgeShape {...edge} />
-          ))}
+          <g class="edge">
+            {edges.map((edge) => (
+              <path d={course(edge)} marker-end="url(#arrow)" />
+            ))}
+            {edges.map(predicateTexts)}
+          </g>
           {nodes.map((node) => (
             <NodeShape {...node} />
           ))}
@@ -74,18 +77,12 @@ export function Picture({ triples, prefixes }: { triples: Triple[]; prefixes: Pr
   );
 }
 
-function EdgeShape(edge: Edge) {
-  const { x, y, predicates } = edge;
-  return (
-    <g class="edge">
-      <path d={course(edge)} marker-end="url(#arrow)" />
-      {predicates.map((predicate, index) => (
-        <text x={x} y={y} dy={`${1.25 * (index - (predicates.length - 1) / 2)}em`}>
-          {predicate}
-        </text>
-      ))}
-    </g>
-  );
+function predicateTexts({ x, y, predicates }: Edge) {
+  return predicates.map((predicate, index) => (
+    <text x={x} y={y} dy={`${1.25 * (index - (predicates.length - 1) / 2)}em`}>
+      {predicate}
+    </text>
+  ));
 }
 
 function NodeShape({ term, text, width, height, x = 0, y = 0 }: Node) {

@@ -1,5 +1,5 @@
 import { Graph, layout, type EdgeLabel, type GraphLabel, type NodeLabel } from "@dagrejs/dagre";
-import { curveBasis, line } from "d3-shape";
+import { curveCatmullRom, line } from "d3-shape";
 import { shorten, type Prefixes } from "../../rdf/prefixes";
 import { termKey, type Term, type Triple } from "../../rdf/term";
 import { blankName } from "../../widgets/TermView";
@@ -62,5 +62,5 @@ export function layOut(triples: Triple[], prefixes: Prefixes) {
 }
 
 export function course({ points = [] }: Edge): string {
-  return line().curve(curveBasis)(points.map(({ x, y }) => [x, y])) ?? "";
+  return line().curve(curveCatmullRom)(points.map(({ x, y }) => [x, y])) ?? "";
 }

@@ -1,0 +1,7 @@
+// One process for every suite, so that they share a browser and a PostgreSQL.
+import "./query.test.js";
+import "./graphs.test.js";
+import "./explore.test.js";
+import "./hostile-data.test.js";
+import "./users.test.js";
+import "./accessibility.test.js";

@@ -1,0 +1,55 @@
+import assert from "node:assert/strict";
+import { chmodSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { after, test } from "node:test";
+import { chromium } from "playwright-core";
+import { Server } from "./server.js";
+import { Workbench } from "./workbench.js";
+
+export const LIBRARY = `
+  PREFIX ex: <http://example.org/>
+  PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+  <urn:g:people> { ex:ada a ex:Person; rdfs:label "Ada Lovelace"; ex:lived [ ex:city "London" ] .
+                   ex:charles a ex:Person; rdfs:label "Charles Babbage" }
+  <urn:g:works>  { ex:ada a ex:Person; ex:wrote ex:notes . ex:notes a ex:Publication; ex:pages 66 }
+  <urn:g:sets>   { <urn:v:authors> <http://www.bigdata.com/rdf#virtualGraph> <urn:g:works> }`;
+
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu"] });
+const directory = mkdtempSync(`${tmpdir()}/quadrille-browser-`);
+// Under root, PostgreSQL runs as another user.
+chmodSync(directory, 0o755);
+const server = await Server.start(directory);
+
+after(async () => {
+  await browser.close();
+  await server.stop();
+  rmSync(directory, { recursive: true });
+});
+
+/**
+ * A test with an empty store and a new browser profile. It also fails if the page throws, breaks its
+ * content security policy, opens a script's dialog or contacts another host.
+ */
+export function scenario(name, steps) {
+  test(name, async (context) => {
+    await server.empty();
+    const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
+    context.after(() => page.close());
+    const workbench = new Workbench(page, server.url);
+    const faults = [];
+    page.on("pageerror", (error) => faults.push(error.stack));
+    page.on("dialog", (dialog) => {
+      faults.push(`a dialog: ${dialog.message()}`);
+      void dialog.dismiss();
+    });
+    page.on("console", (message) => {
+      const isRefusal = message.text().startsWith("Failed to load resource");
+      if (message.type() === "error" && !isRefusal) faults.push(message.text());
+    });
+    page.on("request", (request) => {
+      if (!request.url().startsWith(workbench.url)) faults.push(`a request to ${request.url()}`);
+    });
+    await steps({ workbench, page, server, faults, context });
+    assert.deepEqual(faults, []);
+  });
+}
