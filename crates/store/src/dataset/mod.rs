@@ -179,15 +179,16 @@ impl Resolver<'_, '_> {
 
     fn default_graph(&mut self) -> (Choice, Sources) {
         let description = self.request.description;
-        let is_read = self.request.needs.reads_default_graph;
+        let needs = self.request.needs;
         let (included, clause) = if description.is_given() {
-            if is_read && description.default.is_empty() {
+            if needs.reads_default_graph && description.default.is_empty() {
                 self.causes.note(Cause::PatternWithoutFrom);
             }
             (selectors(&description.default), Clause::From)
-        } else if is_read {
+        } else if needs.reads_default_graph || needs.describes {
             let (selector, clause) = self.request.implied_default();
-            if selector == Selector::Unnamed
+            if needs.reads_default_graph
+                && selector == Selector::Unnamed
                 && let Some(None | Some((_, true))) = self.sets.catalog.unnamed_graph()
             {
                 self.causes.note(Cause::UnnamedGraphEmpty);
@@ -307,6 +308,7 @@ impl Resolver<'_, '_> {
             return Some(self.sets.scope(choice));
         }
         // A set is the merge of those members that are named graphs of the dataset.
+        choice.included.remove_unnamed();
         let mut scope = self.sets.merged_scope(choice);
         if !named.is_all_named() {
             let named = self.sets.scope(named.clone());
