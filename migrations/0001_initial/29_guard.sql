@@ -21,7 +21,7 @@ DECLARE
     graph quadrille.graphs;
     entries bigint;
 BEGIN
-    IF subject <> '' AND kind <> 'prefix' THEN
+    IF subject <> '' AND kind NOT IN ('prefix', 'regex') THEN
         subject_id := quadrille.iri_id(subject);
     END IF;
 
@@ -95,6 +95,13 @@ BEGIN
                     WHERE g.part > used.part AND g.graph_id + 0 <> 0 ORDER BY g.part LIMIT 1) later
             )
             SELECT part FROM used WHERE part >= 0);
+
+    WHEN 'regex' THEN
+        -- The subject is the flags, a slash and the pattern. No fact if that is invalid.
+        SELECT ARRAY[(whole).may_be_empty::int] INTO facts
+        FROM quadrille.parse_regex(quadrille.code_points(substr(subject, strpos(subject, '/') + 1)),
+                                   split_part(subject, '/', 1))
+        WHERE (whole).size IS NOT NULL;
 
     WHEN 'partition sizes' THEN
         sizes := ARRAY(

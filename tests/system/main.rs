@@ -12,6 +12,7 @@ mod graph_sets;
 mod http;
 mod load_command;
 mod readme;
+mod regex_warnings;
 mod replication;
 mod storage;
 mod updates;

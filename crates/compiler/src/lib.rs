@@ -15,7 +15,7 @@ mod sql;
 mod statement;
 
 pub use context::{Context, Guard, PartitionStatistics, PredicateStatistics, Statistics};
-pub use needs::Needs;
+pub use needs::{ConstantRegex, Needs};
 pub use statement::{Column, Parameter, Statement};
 
 use quadrille_syntax::algebra::{Modify, Query, Variables};

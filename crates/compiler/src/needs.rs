@@ -1,7 +1,8 @@
 //! What the store must look up before a request can be compiled.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
+use oxrdf::vocab::xsd;
 use oxrdf::{NamedNode, Term};
 use quadrille_model::TermId;
 use quadrille_syntax::algebra::{
@@ -25,6 +26,39 @@ pub struct Needs {
     pub ranges_over_graphs: bool,
     /// Whether this is a DESCRIBE, which reads every graph of the dataset.
     pub describes: bool,
+    /// The calls of REGEX and REPLACE whose pattern and flags are constants.
+    pub regexes: BTreeSet<ConstantRegex>,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ConstantRegex {
+    pub pattern: String,
+    pub flags: String,
+    /// For REPLACE only. Empty unless it is a constant too.
+    pub replacement: Option<String>,
+}
+
+impl ConstantRegex {
+    fn of(function: &Function, operands: &[Expression]) -> Option<Self> {
+        let text = |operand: &Expression| match operand {
+            Expression::Constant(Term::Literal(text)) if text.datatype() == xsd::STRING => {
+                Some(text.value().to_owned())
+            }
+            _ => None,
+        };
+        let (pattern, replacement, flags) = match (function, operands) {
+            (Function::Regex, [_, pattern, flags @ ..]) => (pattern, None, flags),
+            (Function::Replace, [_, pattern, replacement, flags @ ..]) => {
+                (pattern, Some(replacement), flags)
+            }
+            _ => return None,
+        };
+        Some(Self {
+            pattern: text(pattern)?,
+            flags: flags.first().map_or(Some(String::new()), text)?,
+            replacement: replacement.map(|operand| text(operand).unwrap_or_default()),
+        })
+    }
 }
 
 impl Needs {
@@ -207,7 +241,10 @@ impl Needs {
             Expression::Call(Function::If | Function::Coalesce, operands) => {
                 (operands.iter().collect(), as_term)
             }
-            Expression::Call(_, operands) => (operands.iter().collect(), false),
+            Expression::Call(function, operands) => {
+                self.regexes.extend(ConstantRegex::of(function, operands));
+                (operands.iter().collect(), false)
+            }
         };
         descend(|| {
             operands

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use oxrdf::NamedNode;
 use quadrille_compiler::{PartitionStatistics, PredicateStatistics};
-use quadrille_model::{GraphId, PartitionId, TermId};
+use quadrille_model::{GraphId, PartitionId, TermId, escape_text};
 
 use super::Catalog;
 use crate::Selector;
@@ -39,7 +39,7 @@ impl Question {
     /// What the guard must ask to know that `reply` is still good, and the facts it must get.
     pub(super) fn check<'a>(&self, reply: &'a Reply) -> Option<(Self, &'a [i64])> {
         match (self.topic, &*reply.facts) {
-            ("partition sizes" | "predicate sizes", _) => None,
+            ("partition sizes" | "predicate sizes" | "regex", _) => None,
             // A described set is right whatever its members; a warning depends on there being one.
             ("members", &[TOO_MANY, _, member]) => {
                 let contains = Self {
@@ -158,6 +158,17 @@ impl Catalog<'_> {
                 .suggestion
                 .clone(),
         )
+    }
+
+    /// Whether a regular expression matches the empty string, if it is valid. Its flags are.
+    pub(crate) fn regex(&mut self, pattern: &str, flags: &str) -> Option<Option<bool>> {
+        let reply = self.ask(Question {
+            topic: "regex",
+            kind: "regex",
+            subject: format!("{flags}/{}", escape_text(pattern)),
+            number: 0,
+        })?;
+        Some(reply.facts.first().map(|&fact| fact == 1))
     }
 
     /// The partitions in which named graphs lie.

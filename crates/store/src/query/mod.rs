@@ -3,6 +3,7 @@
 mod answer;
 mod explain;
 mod prepare;
+mod regex_warnings;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -96,6 +97,7 @@ impl Store {
         ];
         let names = needs.terms.len()
             + needs.graph_names.len()
+            + needs.regexes.len()
             + clauses.map(Vec::len).iter().sum::<usize>();
 
         let federated = is_federated(&parsed.query.select);

@@ -8,6 +8,7 @@ use quadrille_syntax::{DatasetDescription, ParsedQuery};
 use sqlx::PgConnection;
 use tokio::runtime::{Handle, RuntimeFlavor};
 
+use super::regex_warnings::regex_warnings;
 use super::{QueryOptions, Timings};
 use crate::catalog::{Caching, Catalog};
 use crate::dataset::{Request, Resolved, Sources};
@@ -127,7 +128,13 @@ async fn prepare(
 ) -> Result<Prepared, Error> {
     let started = Instant::now();
     let mut catalog = Catalog::new(caching, &caller.read, request.needs);
-    let reason = |catalog: &mut Catalog<'_>| (request.resolve(catalog), catalog.statistics());
+    let reason = |catalog: &mut Catalog<'_>| {
+        let mut resolved = request.resolve(catalog);
+        for warning in regex_warnings(request.needs, catalog) {
+            warning.add_to(&mut resolved.warnings);
+        }
+        (resolved, catalog.statistics())
+    };
     let (resolved, statistics) = catalog.settle(connection, reason).await?;
     let Resolved {
         dataset,
