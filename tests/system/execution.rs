@@ -157,3 +157,30 @@ fn the_server_recovers_when_postgresql_returns() {
     server.get("/ready").send().assert_success();
     assert_eq!(count(), 1001);
 }
+
+#[test]
+fn a_commit_without_an_answer_does_not_invite_a_retry() {
+    let server = Server::start();
+    server.database().sql(
+        "CREATE FUNCTION hang_up() RETURNS trigger LANGUAGE plpgsql
+         AS 'BEGIN PERFORM pg_terminate_backend(pg_backend_pid()), pg_sleep(60); RETURN NULL; END';
+         CREATE CONSTRAINT TRIGGER at_commit AFTER INSERT ON quadrille.graphs
+         INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hang_up()",
+    );
+    let response = server.update_request("CREATE GRAPH <urn:g>").send();
+    let response = response.assert_problem(503, "commit-unconfirmed");
+    assert_eq!(response.header("retry-after"), None);
+}
+
+#[test]
+fn backslashes_mean_the_same_whatever_the_database_takes_them_for() {
+    let database = Database::new();
+    let name = database.name();
+    database.sql(&format!(
+        "ALTER DATABASE {name} SET standard_conforming_strings = off"
+    ));
+    let replaced = database
+        .serve()
+        .select(r"SELECT (REPLACE('a.b', '(a)\\.', '$1\\$') AS ?x) {}");
+    assert_eq!(replaced, [["\"a$b\""]]);
+}

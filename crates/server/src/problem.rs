@@ -164,8 +164,7 @@ impl Error {
                 error: ReadError::Limit { limit, .. },
                 ..
             } => return Some(format!("limits.{}", limit.setting())),
-            Self::Store(error @ StoreError::Remote(_)) => error.setting()?,
-            Self::Store(error) => return Some(format!("store.{}", error.setting()?)),
+            Self::Store(error) => error.setting()?,
             _ => return None,
         };
         Some(setting.to_owned())
@@ -173,6 +172,8 @@ impl Error {
 
     fn is_temporary(&self) -> bool {
         match self {
+            // A client that repeats it by itself may apply it twice.
+            Self::Store(StoreError::CommitUnconfirmed(_)) => false,
             Self::Store(error) => error.kind() == ErrorKind::Unavailable,
             _ => matches!(self, Self::Overloaded(_)),
         }

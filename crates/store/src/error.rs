@@ -70,6 +70,10 @@ pub enum Error {
     PositionNotReached,
     #[error("the database is not available")]
     Unavailable(#[source] sqlx::Error),
+    #[error(
+        "the connection to the database broke during the commit; all of the write took effect, or none"
+    )]
+    CommitUnconfirmed(#[source] sqlx::Error),
     /// Another transaction got in the way. Trying again is safe.
     #[error("the request clashed with a concurrent change")]
     Contended(#[source] sqlx::Error),
@@ -155,8 +159,9 @@ impl Error {
             Self::Busy => ("busy", Kind::Unavailable),
             Self::PositionNotReached => ("position-not-reached", Kind::Unavailable),
             Self::Unavailable(_) => ("unavailable", Kind::Unavailable),
+            Self::CommitUnconfirmed(_) => ("commit-unconfirmed", Kind::Unavailable),
             Self::Contended(_) => ("contended", Kind::Unavailable),
-            Self::Settings(_) => ("bad-settings", Kind::Internal),
+            Self::Settings(_) => ("invalid-settings", Kind::Internal),
             Self::Database(_) | Self::Internal(_) => ("internal", Kind::Internal),
         }
     }
@@ -166,6 +171,9 @@ impl Error {
             Self::Invalid { hint, .. } | Self::Conflict { hint, .. } => hint.as_deref(),
             Self::GraphMisspelt { hint, .. } => Some(hint),
             Self::SetNotWritable(_) => Some("write to one of its member graphs"),
+            Self::CommitUnconfirmed(_) => {
+                Some("look at the store before repeating a write that must happen only once")
+            }
             Self::ReadOnly => Some("send writes to a server that is connected to the primary"),
             _ => None,
         }
@@ -174,14 +182,14 @@ impl Error {
     /// The setting whose limit was met.
     pub fn setting(&self) -> Option<&'static str> {
         match self {
-            Self::Timeout(_) => Some("query_timeout_seconds"),
-            Self::TemporaryDiskLimit => Some("temporary_disk_megabytes"),
+            Self::Timeout(_) => Some("store.query_timeout_seconds"),
+            Self::TemporaryDiskLimit => Some("store.temporary_disk_megabytes"),
             Self::Remote(
                 RemoteError::Refused { setting, .. } | RemoteError::Limit { setting, .. },
             ) => Some(setting),
-            Self::Spool(_) => Some("write.spool_directory"),
-            Self::LeaseLapsed => Some("write.lease_seconds"),
-            Self::Busy => Some("connection_wait_seconds"),
+            Self::Spool(_) => Some("store.write.spool_directory"),
+            Self::LeaseLapsed => Some("store.write.lease_seconds"),
+            Self::Busy => Some("store.connection_wait_seconds"),
             _ => None,
         }
     }

@@ -1,12 +1,10 @@
 //! Rows on their way out of PostgreSQL, in batches, as fast as the reader takes them.
 
 use std::pin::Pin;
-use std::sync::LazyLock;
 use std::task::{Context, Poll};
 
 use futures::stream::{self, BoxStream};
 use futures::{FutureExt, Stream, StreamExt, TryStreamExt};
-use metrics::{Counter, counter};
 use quadrille_compiler::Parameter;
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::{Arguments, AssertSqlSafe, Row};
@@ -21,8 +19,6 @@ const BYTES_PER_ROW: usize = 128;
 
 /// Longer statements are not kept prepared: their plans are large, and they seldom come again.
 const LONGEST_KEPT: usize = 64 * 1024;
-
-static ROWS: LazyLock<Counter> = LazyLock::new(|| counter!("quadrille_rows_total"));
 
 /// At least one batch, of which the first is ready. Dropping this stops the statement.
 pub struct Rows<B = crate::Batch>(BoxStream<'static, Result<B, Error>>);
@@ -108,7 +104,6 @@ fn batches(
             .fetch(&mut *connection);
         let last = loop {
             let batch = next_batch(&mut rows).await?;
-            ROWS.increment(batch.rows.len() as u64);
             if batch.last {
                 break batch;
             }

@@ -102,12 +102,13 @@ impl Settings {
                 return refuse(format!("{name} must lie between 0 and 1000000000"));
             }
         }
-        for (name, count) in [
-            ("read_connections", self.read_connections),
-            ("write_connections", self.write_connections),
+        for (name, count, least) in [
+            ("read_connections", self.read_connections, 1),
+            // Maintenance holds one while it works on another.
+            ("write_connections", self.write_connections, 2),
         ] {
-            if !(1..=10_000).contains(&count) {
-                return refuse(format!("{name} must lie between 1 and 10000"));
+            if !(least..=10_000).contains(&count) {
+                return refuse(format!("{name} must lie between {least} and 10000"));
             }
         }
         match &self.default_graph {

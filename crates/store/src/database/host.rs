@@ -34,6 +34,9 @@ const WRITE_SETTINGS: [(&str, &str); 3] = [
     ("enable_seqscan", "off"),
 ];
 
+/// PL/pgSQL reads a function's string constants in each session, by that session's rules.
+const STANDARD_STRINGS: (&str, &str) = ("standard_conforming_strings", "on");
+
 /// Makes a backend stop soon after its client has gone. PostgreSQL on Windows cannot.
 const WATCH_CLIENT: (&str, &str) = ("client_connection_check_interval", "200");
 
@@ -190,7 +193,8 @@ impl Host {
                 );
             }
         }
-        let for_all = Vec::from_iter(watches_client.then_some(WATCH_CLIENT));
+        let mut for_all = vec![STANDARD_STRINGS];
+        for_all.extend(watches_client.then_some(WATCH_CLIENT));
         Ok(Arc::new(Dialect::new(
             shares_sessions,
             &for_all,

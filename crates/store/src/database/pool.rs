@@ -194,6 +194,14 @@ impl Connection {
         Ok(())
     }
 
+    /// Commits what a user asked for. If the connection breaks now, nobody knows whether it did.
+    pub(crate) async fn commit_write(self) -> Result<(), Error> {
+        self.commit().await.map_err(|error| match error {
+            Error::Unavailable(cause) => Error::CommitUnconfirmed(cause),
+            error => error,
+        })
+    }
+
     /// Returns a connection whose last statement has finished, which spares the check after a drop.
     pub(crate) fn release(mut self) {
         if let Some(lease) = self.0.take_if(|lease| !lease.in_transaction) {

@@ -25,7 +25,7 @@ impl FromStr for Position {
             .and_then(|(high, low)| Some(Self(half(high)? << 32 | half(low)?)))
             .ok_or_else(|| {
                 Error::invalid(
-                    "bad-position",
+                    "invalid-header",
                     "a position is the token that a write returned, such as 16/B374D848",
                 )
             })

@@ -95,7 +95,7 @@ impl Store {
                 change.create(&group.iri, true).await?;
                 change.define(&locked, group).await?;
             }
-            change.connection.commit().await
+            change.connection.commit_write().await
         })
         .await
     }
@@ -139,7 +139,7 @@ impl Store {
                 .bind(quiet)
                 .fetch_one(&mut *change.connection)
                 .await?;
-            change.connection.commit().await?;
+            change.connection.commit_write().await?;
             Ok(dropped)
         })
         .await
@@ -261,7 +261,7 @@ impl GroupChange {
     async fn finish(mut self, locked: &LockedGroup) -> Result<GroupWritten, Error> {
         let version = self.version(locked.name).await?;
         let version = version.ok_or_else(|| Error::internal("a locked group vanished"))?;
-        self.connection.commit().await?;
+        self.connection.commit_write().await?;
         Ok(GroupWritten {
             created: locked.version.is_none(),
             version,

@@ -46,7 +46,7 @@ impl Allowance {
                     "the solutions for SERVICE take more than {} MB",
                     self.megabytes
                 ),
-                setting: "service_megabytes",
+                setting: "store.service_megabytes",
             })?;
         Ok(())
     }

@@ -34,7 +34,7 @@ impl Store {
                 .bind(id)
                 .fetch_one(&mut *transaction)
                 .await?;
-            transaction.commit().await?;
+            transaction.commit_write().await?;
             Ok(created)
         })
         .await?;

@@ -189,9 +189,8 @@ impl WriteTransaction<'_> {
                 .execute("SELECT pg_stat_force_next_flush()")
                 .await?;
         }
-        self.connection.commit().await?;
-        metrics::counter!("quadrille_triples_inserted_total").increment(self.changes.inserted);
-        metrics::counter!("quadrille_triples_deleted_total").increment(self.changes.deleted);
+        self.connection.commit_write().await?;
+
         let refresh = many.then(|| tokio::spawn(self.store.clone().refresh_after_write()));
         Ok((self.changes, refresh))
     }
