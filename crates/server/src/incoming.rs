@@ -18,7 +18,9 @@ use crate::error::Error;
 use crate::limits::Limits;
 
 pub(crate) fn content_type(headers: &HeaderMap) -> Option<Mime> {
-    headers.get(CONTENT_TYPE)?.to_str().ok()?.parse().ok()
+    // HTTP allows space before a semicolon, and the parser does not.
+    let parts = headers.get(CONTENT_TYPE)?.to_str().ok()?.split(';');
+    Vec::from_iter(parts.map(str::trim)).join(";").parse().ok()
 }
 
 /// The body as it arrives. The errors hold an [`Error`], which comes out again on conversion.

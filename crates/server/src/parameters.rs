@@ -59,6 +59,10 @@ impl Parameters {
         matching.map(|(_, value)| value.as_str())
     }
 
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (&**name, &**value))
+    }
+
     pub(crate) fn has(&self, name: &str) -> bool {
         self.all(name).next().is_some()
     }
@@ -143,6 +147,11 @@ pub(crate) fn iri(name: &'static str, value: &str) -> Result<NamedNode, Error> {
         value: value.to_owned(),
         cause,
     })
+}
+
+/// Whether `name` may be a misspelling of `known`.
+pub(crate) fn is_near(name: &str, known: &str) -> bool {
+    name.len().abs_diff(known.len()) <= 2 && strsim::damerau_levenshtein(name, known) <= 2
 }
 
 fn decode(encoded: &[u8]) -> Result<String, Error> {

@@ -12,6 +12,7 @@ use quadrille_syntax::SyntaxCode;
 use serde::Serialize;
 
 use crate::error::Error;
+use crate::parameters::is_near;
 
 const BASIC_CHALLENGE: &str = r#"Basic realm="Quadrille", charset="UTF-8""#;
 pub(crate) const BEARER_CHALLENGE: &str = r#"Bearer realm="Quadrille""#;
@@ -222,10 +223,7 @@ fn store_status(kind: ErrorKind) -> StatusCode {
 }
 
 fn nearest_parameter(name: &str, known: &[&str]) -> String {
-    match known
-        .iter()
-        .find(|known| name.len() < 64 && strsim::damerau_levenshtein(name, known) <= 2)
-    {
+    match known.iter().find(|known| is_near(name, known)) {
         Some(near) => format!("did you mean `{near}`?"),
         None if known.is_empty() => "it takes none at all".to_owned(),
         None => format!(

@@ -371,6 +371,7 @@ fn conditions_guard_reads_and_writes() {
         .send()
         .assert_status(304);
     assert_eq!(unchanged.header("etag"), Some(first));
+    assert_eq!(unchanged.header("cache-control"), Some("no-store"));
 
     server.update("INSERT DATA { GRAPH <urn:g> { <urn:s> <urn:p> '2' } }");
     let changed = server

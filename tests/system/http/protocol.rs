@@ -24,6 +24,9 @@ fn a_query_comes_by_get_form_or_body_on_any_spelling_of_the_path() {
             server.post(path).body(QUERY, "\u{feff}ASK {}"),
             server
                 .post(path)
+                .body("Application/SPARQL-Query ; charset=\"utf-8\"", "ASK {}"),
+            server
+                .post(path)
                 .body("application/sparql-query; charset=UTF-8", "ASK {}"),
             server
                 .post(path)
@@ -350,4 +353,24 @@ fn the_service_describes_itself() {
         .statements()
         .join("\n");
     assert!(!description.contains("SPARQL11Update") && description.contains("UnionDefaultGraph"));
+}
+
+#[test]
+fn a_parameter_that_was_meant_to_choose_graphs_and_does_not_gets_a_warning() {
+    let server = two_graphs();
+    let warnings = |name| {
+        let request = server.query_request("ASK { ?s ?p ?o }");
+        request.param(name, "urn:a").send().warnings()
+    };
+    for name in [
+        "using-graph-uri",
+        "default_graph_uri",
+        "named-graph-url",
+        "graph",
+    ] {
+        assert_eq!(warnings(name), ["ignored-parameter"], "{name}");
+    }
+    for name in ["default-graph-uri", "infer"] {
+        assert_eq!(warnings(name), [""; 0], "{name}");
+    }
 }

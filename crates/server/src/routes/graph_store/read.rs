@@ -2,6 +2,7 @@
 
 use axum::body::Body;
 use axum::http::Method;
+use axum::http::header::CACHE_CONTROL;
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use oxrdf::GraphName;
@@ -17,7 +18,12 @@ use crate::outgoing::{self, ExportWriter, negotiated};
 
 const DATASET_FORMATS: &[RdfFormat] = &[RdfFormat::NQuads, RdfFormat::TriG, RdfFormat::JsonLd];
 
-pub(crate) async fn get(mut call: Call) -> Result<Response, Error> {
+/// Every format has the same ETag, so a cache that revalidates one could hand it out for another.
+pub(crate) async fn get(call: Call) -> impl IntoResponse {
+    ([(CACHE_CONTROL, "no-store")], export(call).await)
+}
+
+async fn export(mut call: Call) -> Result<Response, Error> {
     let target = Target::of(&call)?;
     let names_graphs = matches!(target, Target::Dataset);
     let offers = if names_graphs {

@@ -1,5 +1,6 @@
 //! The SPARQL Protocol: which operation a request holds.
 
+mod dataset;
 mod description;
 mod explain;
 mod query;
@@ -11,7 +12,6 @@ use std::time::Duration;
 use axum::body::Body;
 use axum::http::Method;
 use axum::response::Response;
-use quadrille_syntax::GraphSource;
 
 use crate::call::Call;
 use crate::error::Error;
@@ -99,13 +99,4 @@ fn timeout(call: &Call) -> Result<Option<Duration>, Error> {
     timeout
         .map(Some)
         .ok_or(Error::invalid_parameter("timeout", "a number of seconds"))
-}
-
-fn graph_sources(call: &Call, parameter: &'static str) -> Result<Vec<GraphSource>, Error> {
-    Ok(call
-        .parameters
-        .iris(parameter)?
-        .into_iter()
-        .map(GraphSource::Iri)
-        .collect())
 }

@@ -7,18 +7,15 @@ use axum::response::Response;
 use quadrille_formats::{
     Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean,
 };
-use quadrille_store::{Answer, AnswerForm, QueryOptions, Selector};
+use quadrille_store::{Answer, AnswerForm, QueryOptions};
 use quadrille_syntax::algebra::QueryForm;
-use quadrille_syntax::{GraphSource, ParsedQuery};
 
 use super::explain::{self, Mode};
-use super::{graph_sources, text, timeout};
+use super::{dataset, text, timeout};
 use crate::call::Call;
 use crate::error::Error;
 use crate::negotiation::{choose, rank};
 use crate::outgoing::{self, negotiated};
-
-pub(super) const DATASET_PARAMETERS: [&str; 2] = ["default-graph-uri", "named-graph-uri"];
 
 pub(super) async fn run(mut call: Call, text: Arc<str>) -> Result<Response, Error> {
     let options = QueryOptions {
@@ -31,13 +28,13 @@ pub(super) async fn run(mut call: Call, text: Arc<str>) -> Result<Response, Erro
     let store = call.turn().await?;
     let mut parsed =
         text::parse(&mut call, &store, &text, |parser, text| parser.query(text)).await?;
-    use_protocol_dataset(&call, &mut parsed)?;
+    dataset::apply_to_query(&mut call, &mut parsed)?;
     if let Some(mode) = Mode::of(&call)? {
         let explanation = store
             .explain(&call.caller, parsed, options, mode == Mode::Analyze)
             .await?;
         call.stages.add(explanation.timings.stages());
-        call.warnings.clone_from(&explanation.warnings);
+        call.warnings.extend_from_slice(&explanation.warnings);
         return explain::respond(&call, &explanation);
     }
     let output = Output::choose(&call, &parsed.query.form)?;
@@ -49,18 +46,6 @@ pub(super) async fn run(mut call: Call, text: Arc<str>) -> Result<Response, Erro
     call.stages.add(answer.timings.stages());
     call.warnings.append(&mut answer.warnings);
     output.send(call, answer, &prefixes).await
-}
-
-fn use_protocol_dataset(call: &Call, parsed: &mut ParsedQuery) -> Result<(), Error> {
-    let [default, named] = DATASET_PARAMETERS.map(|name| graph_sources(call, name));
-    let (default, named) = (default?, named?);
-    // rdflib adds this by itself, whatever the query says.
-    let is_rdflibs = named.is_empty()
-        && matches!(&default[..], [GraphSource::Iri(iri)] if *iri == Selector::RDFLIB_DEFAULT);
-    if !(is_rdflibs || default.is_empty() && named.is_empty()) {
-        (parsed.dataset.default, parsed.dataset.named) = (default, named);
-    }
-    Ok(())
 }
 
 #[derive(Clone, Copy)]

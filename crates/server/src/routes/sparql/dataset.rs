@@ -1,0 +1,61 @@
+//! The protocol's parameters that give a request its dataset.
+
+use quadrille_store::{Selector, Warning};
+use quadrille_syntax::{GraphSource, ParsedQuery, Update};
+
+use crate::call::Call;
+use crate::error::Error;
+use crate::parameters::is_near;
+
+const OF_QUERY: [&str; 2] = ["default-graph-uri", "named-graph-uri"];
+const OF_UPDATE: [&str; 2] = ["using-graph-uri", "using-named-graph-uri"];
+
+pub(super) fn apply_to_query(call: &mut Call, parsed: &mut ParsedQuery) -> Result<(), Error> {
+    let (default, named) = read(call, "a query", OF_QUERY)?;
+    // rdflib adds this by itself, whatever the query says.
+    let is_rdflibs = named.is_empty()
+        && matches!(&default[..], [GraphSource::Iri(iri)] if *iri == Selector::RDFLIB_DEFAULT);
+    if !(is_rdflibs || default.is_empty() && named.is_empty()) {
+        (parsed.dataset.default, parsed.dataset.named) = (default, named);
+    }
+    Ok(())
+}
+
+pub(super) fn apply_to_update(call: &mut Call, update: &mut Update) -> Result<(), Error> {
+    let (default, named) = read(call, "an update", OF_UPDATE)?;
+    if !update.use_graphs(&default, &named) {
+        return Err(Error::ConflictingParameters(
+            "using-graph-uri or using-named-graph-uri",
+            "USING or WITH",
+        ));
+    }
+    Ok(())
+}
+
+/// Clients add parameters of their own, so only one that is meant to choose graphs gets a warning.
+fn read(
+    call: &mut Call,
+    operation: &str,
+    own: [&'static str; 2],
+) -> Result<(Vec<GraphSource>, Vec<GraphSource>), Error> {
+    let is_misplaced = |&(name, value): &(&str, &str)| {
+        let mut all = OF_QUERY.iter().chain(&OF_UPDATE);
+        !own.contains(&name)
+            && !matches!(value, "" | Selector::RDFLIB_DEFAULT)
+            && (name == "graph" || all.any(|known| is_near(name, known)))
+    };
+    let [default, named] = own;
+    let misplaced = call.parameters.pairs().find(is_misplaced);
+    if let Some((name, _)) = misplaced {
+        let text = format!("`{name}` has no effect here; {operation} takes {default} and {named}");
+        call.warn(Warning {
+            code: "ignored-parameter",
+            text,
+        })?;
+    }
+    let sources = |name| -> Result<_, Error> {
+        let iris = call.parameters.iris(name)?;
+        Ok(iris.into_iter().map(GraphSource::Iri).collect())
+    };
+    Ok((sources(default)?, sources(named)?))
+}
