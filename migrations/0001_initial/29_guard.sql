@@ -2,11 +2,11 @@
 -- again inside the compiled statement. So a server may cache any answer, and none can be stale.
 
 -- Term ids hold for as long as this does. It also moves when another server takes this one's
--- address, since that one may have numbered its newest terms differently.
+-- address, or a backup is restored in this store's place, since either may number new terms differently.
 CREATE FUNCTION quadrille.dictionary_stamp() RETURNS bigint
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
-    RETURN (SELECT stamp FROM quadrille.store)
+    RETURN (SELECT stamp # (tableoid::bigint << 31) FROM quadrille.store)
         # (date_part('epoch', pg_postmaster_start_time()) * 1000)::bigint;
 END $$;
 

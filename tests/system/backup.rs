@@ -107,3 +107,21 @@ fn a_failure_harms_neither_a_store_nor_an_earlier_backup() {
         .assert_failure(1, "pg_restore failed");
     empty.run(&["restore", file]).assert_success();
 }
+
+#[test]
+fn a_running_server_forgets_the_terms_that_a_restore_took_away() {
+    let server = quadrille_harness::Server::start();
+    let (database, scratch) = (server.database(), Scratch::new());
+    let file = scratch.path("store.dump");
+    server.update("INSERT DATA { <urn:s> <urn:p> 'kept' }");
+    database.run(&["backup", &file]).assert_success();
+    server.update("INSERT DATA { <urn:s> <urn:p> 'lost' }");
+    assert!(server.ask("ASK { ?s ?p 'lost' }"));
+
+    database.sql("DROP SCHEMA quadrille CASCADE");
+    database.run(&["restore", &file]).assert_success();
+    // This term gets the id that the server knows as the other's.
+    let insert = "INSERT DATA { <urn:s> <urn:p> 'new' }";
+    database.run(&["update", insert]).assert_success();
+    assert!(!server.ask("ASK { ?s ?p 'lost' }"));
+}
