@@ -28,7 +28,7 @@ pub enum Tag {
 }
 
 impl TermId {
-    pub const PAYLOAD_BITS: u32 = 59;
+    pub(crate) const PAYLOAD_BITS: u32 = 59;
     /// Stands for the name of the unnamed graph. No term has it.
     pub const UNNAMED_GRAPH: Self = Self(0);
     /// The id of the integer 0. An inline integer's id is this plus its value.
@@ -57,7 +57,7 @@ impl TermId {
         }
     }
 
-    pub const fn payload(self) -> i64 {
+    pub(crate) const fn payload(self) -> i64 {
         self.0 & ((1 << Self::PAYLOAD_BITS) - 1)
     }
 

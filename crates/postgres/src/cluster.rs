@@ -133,7 +133,7 @@ impl Cluster {
     }
 
     /// Whether the server takes connections.
-    pub fn is_ready(&self) -> bool {
+    fn is_ready(&self) -> bool {
         self.pid_file()
             .is_some_and(|file| matches!(file.status.as_str(), "ready" | "standby"))
             && self.socket.answers()

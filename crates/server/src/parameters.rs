@@ -6,6 +6,7 @@ use std::str::FromStr;
 use axum::http::Uri;
 use oxrdf::NamedNode;
 use percent_encoding::percent_decode;
+use quadrille_store::Paging;
 
 use crate::error::Error;
 
@@ -98,16 +99,13 @@ impl Parameters {
         value.map_err(|_| Error::invalid_parameter(name, expected))
     }
 
-    /// A page's size.
-    pub(crate) fn limit(&self) -> Result<Option<usize>, Error> {
-        Ok(self
-            .parsed("limit", "a positive integer")?
-            .map(NonZeroUsize::get))
-    }
-
-    /// Where a page starts: the `next` of the one before.
-    pub(crate) fn after(&self) -> Result<Option<&str>, Error> {
-        Ok(self.one("after")?.filter(|after| !after.is_empty()))
+    pub(crate) fn paging(&self) -> Result<Paging, Error> {
+        let after = self.one("after")?.filter(|after| !after.is_empty());
+        let limit = self.parsed("limit", "a positive integer")?;
+        Ok(Paging {
+            after: after.map(str::to_owned),
+            limit: limit.map(NonZeroUsize::get),
+        })
     }
 
     pub(crate) fn iri(&self, name: &'static str) -> Result<Option<NamedNode>, Error> {

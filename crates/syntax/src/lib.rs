@@ -26,7 +26,7 @@ pub use update::{GraphTarget, Operation, Transfer, Update};
 use request::Request;
 use tokens::Tokens;
 
-pub const DEFAULT_NESTING: usize = 256;
+const DEFAULT_NESTING: usize = 256;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ParsedQuery {

@@ -80,16 +80,17 @@ async fn warn_of_omissions(store: &Store) -> Result<()> {
 }
 
 async fn has_empty_graphs(store: &Store) -> Result<bool> {
-    let mut filter = GraphFilter {
+    let (caller, filter) = (Caller::unrestricted(), GraphFilter::default());
+    let mut paging = Paging {
+        after: None,
         limit: Some(PAGE),
-        ..GraphFilter::default()
     };
     loop {
-        let page = store.graphs(&Caller::unrestricted(), &filter, None).await?;
+        let page = store.graphs(&caller, &filter, &paging, None).await?;
         let found = page.graphs.iter().any(|graph| graph.triples == 0);
         if found || page.next.is_none() {
             return Ok(found);
         }
-        filter.after = page.next;
+        paging.after = page.next;
     }
 }

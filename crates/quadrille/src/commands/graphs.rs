@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use oxrdf::NamedNode;
-use quadrille_store::{Caller, GraphFilter, Store};
+use quadrille_store::{Caller, GraphFilter, Paging, Store};
 
 use crate::arguments;
 use crate::listing::{ListingArguments, PAGE};
@@ -41,26 +41,31 @@ impl Graphs {
         let store = system.open_store().await?;
         let mut listing = self.listing.start(&["id", "iri", "triples", "modified"]);
         let lists_all = self.prefix.is_none() && self.graph.is_none() && self.id.is_none();
-        let mut filter = GraphFilter {
+        let filter = GraphFilter {
             prefix: self.prefix,
             graph: self.graph.map(NamedNode::into_string),
             id: self.id,
-            after: self.after,
             ..GraphFilter::default()
+        };
+        let mut paging = Paging {
+            after: self.after,
+            limit: None,
         };
         let mut wanted = self.limit.unwrap_or(usize::MAX);
         while wanted > 0 {
-            filter.limit = Some(wanted.min(PAGE));
-            let page = store.graphs(&Caller::unrestricted(), &filter, None).await?;
+            paging.limit = Some(wanted.min(PAGE));
+            let page = store
+                .graphs(&Caller::unrestricted(), &filter, &paging, None)
+                .await?;
             listing.page(&page.graphs).await?;
             wanted -= page.graphs.len();
-            filter.after = page.next;
-            if filter.after.is_none() {
+            paging.after = page.next;
+            if paging.after.is_none() {
                 break;
             }
         }
         listing.finish().await?;
-        if let Some(next) = filter.after {
+        if let Some(next) = paging.after {
             terminal::note(format_args!("More follow: --after '{next}'"));
         } else if lists_all {
             mention_unnamed_graph(&store).await?;
@@ -75,7 +80,9 @@ async fn mention_unnamed_graph(store: &Store) -> Result<()> {
         id: Some(0),
         ..GraphFilter::default()
     };
-    let page = store.graphs(&Caller::unrestricted(), &filter, None).await?;
+    let page = store
+        .graphs(&Caller::unrestricted(), &filter, &Paging::default(), None)
+        .await?;
     if let Some(unnamed) = page.graphs.iter().find(|graph| graph.triples > 0) {
         let triples = counted(unnamed.triples as u64, "triple");
         terminal::note(format_args!("The unnamed graph holds {triples}"));

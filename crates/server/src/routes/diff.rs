@@ -7,7 +7,7 @@ use axum::response::Response;
 use futures::TryStreamExt;
 use oxrdf::TermRef;
 use oxrdf::vocab::xsd;
-use quadrille_store::{Change, Diff};
+use quadrille_store::{Change, Diff, Paging};
 use serde_json::{Value, json};
 
 use crate::call::Call;
@@ -24,8 +24,8 @@ pub(super) async fn compare(mut call: Call) -> Result<Response, Error> {
         call.parameters.required_iri("from")?,
         call.parameters.required_iri("to")?,
     );
-    let limit = call.parameters.limit()?;
-    let offset = call.parameters.after()?.map_or(Ok(0), str::parse::<u32>);
+    let Paging { after, limit } = call.parameters.paging()?;
+    let offset = after.as_deref().map_or(Ok(0), str::parse::<u32>);
     let offset =
         offset.map_err(|_| Error::invalid_parameter("after", "the `next` of an earlier page"))?;
     let diff = call

@@ -1,12 +1,14 @@
 //! The catalog: graphs, virtual graphs and the prefixes that uploads declared.
 
+use std::collections::BTreeMap;
+
 use axum::Json;
 use axum::body::Body;
 use axum::http::StatusCode;
 use axum::response::Response;
 use quadrille_store::GraphFilter;
 use serde::Deserialize;
-use serde_json::{Map, json};
+use serde_json::json;
 
 use crate::call::Call;
 use crate::error::Error;
@@ -20,13 +22,12 @@ pub(super) async fn list(mut call: Call) -> Result<Response, Error> {
         contains: parameters.one("contains")?.map(str::to_owned),
         graph: parameters.one("graph")?.map(str::to_owned),
         id: parameters.parsed("id", "an integer")?,
-        after: parameters.after()?.map(str::to_owned),
-        limit: parameters.limit()?,
     };
+    let paging = parameters.paging()?;
     let page = call
         .turn()
         .await?
-        .graphs(&call.caller, &filter, call.position()?)
+        .graphs(&call.caller, &filter, &paging, call.position()?)
         .await?;
     Ok(call.respond(Json(page)))
 }
@@ -59,17 +60,14 @@ pub(super) async fn register(mut call: Call, body: Body) -> Result<Response, Err
 pub(super) async fn list_virtual(mut call: Call) -> Result<Response, Error> {
     call.parameters.only(&["limit", "after"])?;
     let store = call.turn().await?;
-    let (after, limit) = (call.parameters.after()?, call.parameters.limit()?);
+    let paging = call.parameters.paging()?;
     let page = store
-        .virtual_graphs(&call.caller, after, limit, call.position()?)
+        .virtual_graphs(&call.caller, &paging, call.position()?)
         .await?;
     Ok(call.respond(Json(page)))
 }
 
 pub(super) async fn prefixes(mut call: Call) -> Result<Response, Error> {
-    let mut prefixes = Map::new();
-    for (prefix, namespace) in call.turn().await?.prefixes(&call.caller).await? {
-        prefixes.entry(prefix).or_insert(namespace.into());
-    }
+    let prefixes = BTreeMap::from_iter(call.turn().await?.prefixes(&call.caller).await?);
     Ok(call.respond(Json(json!({ "prefixes": prefixes }))))
 }

@@ -5,7 +5,7 @@ use axum::body::Body;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::Response;
-use quadrille_store::{GroupDefinition, GroupPatch, GroupWritten, Paging};
+use quadrille_store::{GroupDefinition, GroupPatch, GroupWritten};
 use url::form_urlencoded::byte_serialize;
 
 use crate::call::Call;
@@ -15,10 +15,7 @@ use crate::incoming;
 
 pub(super) async fn read(mut call: Call) -> Result<Response, Error> {
     call.parameters.only(&["group", "limit", "after"])?;
-    let paging = Paging {
-        after: call.parameters.after()?.map(str::to_owned),
-        limit: call.parameters.limit()?,
-    };
+    let paging = call.parameters.paging()?;
     let store = call.turn().await?;
     let Some(iri) = call.parameters.iri("group")? else {
         return Ok(call.respond(Json(store.groups(&paging, call.position()?).await?)));

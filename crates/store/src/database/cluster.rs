@@ -1,29 +1,28 @@
 //! The primary and its replicas: which host a request goes to.
 
-use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use futures::future::join_all;
-use sqlx::{Connection as _, Executor, PgConnection, Row};
-use tokio::time::{Instant, sleep, timeout};
+use sqlx::Connection as _;
+use tokio::time::{Instant, sleep};
 
+use super::position::Progress;
+use super::watch::watch;
 use super::{Connection, Host, Position, url};
 use crate::{Error, Settings};
 
-const WATCH_INTERVAL: Duration = Duration::from_millis(500);
-const WATCH_TIMEOUT: Duration = Duration::from_secs(3);
 const READ_ATTEMPTS: u32 = 4;
 const CATCH_UP_INTERVAL: Duration = Duration::from_millis(20);
 
 pub(crate) struct Cluster {
     /// The hosts of the database URL. One is the primary, unless all are standbys.
-    candidates: Vec<Host>,
-    primary: AtomicUsize,
+    pub(super) candidates: Vec<Host>,
+    pub(super) primary: AtomicUsize,
     replicas: Vec<Host>,
     turn: AtomicUsize,
-    settings: Arc<Settings>,
+    pub(super) settings: Arc<Settings>,
 }
 
 /// One attempt at a read.
@@ -32,23 +31,6 @@ pub(crate) struct Reader<'a> {
     pub(crate) connection: Connection,
     /// Whether an earlier attempt failed.
     pub(crate) again: bool,
-}
-
-/// Where a host stands in the log.
-#[derive(Clone, Copy)]
-struct Progress {
-    standby: bool,
-    position: Position,
-}
-
-impl Progress {
-    async fn of(connection: &mut PgConnection) -> Result<Self, Error> {
-        let row = connection.fetch_one(include_str!("progress.sql")).await?;
-        Ok(Self {
-            standby: row.try_get(0)?,
-            position: row.try_get::<&str, _>(1)?.parse()?,
-        })
-    }
 }
 
 impl Cluster {
@@ -83,7 +65,7 @@ impl Cluster {
         Ok(cluster)
     }
 
-    fn hosts(&self) -> impl Iterator<Item = &Host> {
+    pub(super) fn hosts(&self) -> impl Iterator<Item = &Host> {
         self.candidates.iter().chain(&self.replicas)
     }
 
@@ -93,7 +75,7 @@ impl Cluster {
     }
 
     /// The hosts that may be the primary, starting with the last one known to be.
-    fn likely_primaries(&self) -> impl Iterator<Item = (usize, &Host)> {
+    pub(super) fn likely_primaries(&self) -> impl Iterator<Item = (usize, &Host)> {
         let first = self.primary.load(Ordering::Relaxed);
         let hosts = self.candidates.iter().enumerate().cycle();
         hosts.skip(first).take(self.candidates.len())
@@ -269,75 +251,5 @@ impl Cluster {
             }
         }
         Ok(Some(connection))
-    }
-
-    /// Succeeds if any host answers.
-    pub(crate) async fn check(&self) -> Result<(), Error> {
-        let checks = self.hosts().map(|host| Box::pin(Self::examine(host)));
-        futures::future::select_ok(checks).await.map(|_| ())
-    }
-
-    async fn examine(host: &Host) -> Result<Progress, Error> {
-        let attempt = || async {
-            let mut connection = host.watcher().await?;
-            match Progress::of(&mut connection).await {
-                Ok(progress) => {
-                    connection.release();
-                    Ok(progress)
-                }
-                Err(error) => {
-                    connection.discard();
-                    Err(error)
-                }
-            }
-        };
-        let twice = async {
-            match attempt().await {
-                Err(Error::Unavailable(_)) => attempt().await,
-                outcome => outcome,
-            }
-        };
-        timeout(WATCH_TIMEOUT, twice).await.unwrap_or_else(|_| {
-            let cause = std::io::Error::from(std::io::ErrorKind::TimedOut);
-            Err(Error::Unavailable(cause.into()))
-        })
-    }
-}
-
-/// Keeps track of which host is the primary, and which others are alive and recent enough.
-async fn watch(cluster: Weak<Cluster>) {
-    // Where the primary has been. The first entry is what a standby must have reached by now.
-    let mut history: VecDeque<(Instant, Position)> = VecDeque::new();
-    while let Some(cluster) = cluster.upgrade() {
-        let states = join_all(cluster.hosts().map(Cluster::examine)).await;
-        let primary = cluster.likely_primaries().find_map(|(index, _)| {
-            let progress = states[index].as_ref().ok()?;
-            (!progress.standby).then_some((index, progress.position))
-        });
-        if let Some((index, position)) = primary {
-            if cluster.primary.swap(index, Ordering::Relaxed) != index {
-                tracing::info!(host = cluster.candidates[index].name, "found a new primary");
-            }
-            // After a promotion the log may continue from an earlier place.
-            history.retain(|&(_, earlier)| earlier <= position);
-            history.push_back((Instant::now(), position));
-        }
-        let allowed = Duration::from_secs_f64(cluster.settings.replica_lag_seconds);
-        while history
-            .get(1)
-            .is_some_and(|(time, _)| time.elapsed() >= allowed)
-        {
-            history.pop_front();
-        }
-        let required = history.front().map(|&(_, position)| position);
-        for (host, state) in cluster.hosts().zip(states) {
-            let usable =
-                state.is_ok_and(|state| !state.standby || Some(state.position) >= required);
-            host.set_usable(usable);
-            metrics::gauge!("quadrille_database_host_usable", "host" => host.name.clone())
-                .set(u8::from(usable));
-        }
-        drop(cluster);
-        sleep(WATCH_INTERVAL).await;
     }
 }

@@ -10,7 +10,7 @@ use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
-use super::host::Dialect;
+use super::dialect::Dialect;
 use crate::Error;
 
 /// How long a dropped connection gets to become idle before it is closed.

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use sqlx::{Executor, PgConnection, Row};
+
 use crate::Error;
 
 /// A place in PostgreSQL's write-ahead log, written as PostgreSQL does: `16/B374D848`.
@@ -29,5 +31,22 @@ impl FromStr for Position {
                     "a position is the token that a write returned, such as 16/B374D848",
                 )
             })
+    }
+}
+
+/// Where a host stands in the log.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub(super) standby: bool,
+    pub(super) position: Position,
+}
+
+impl Progress {
+    pub(super) async fn of(connection: &mut PgConnection) -> Result<Self, Error> {
+        let row = connection.fetch_one(include_str!("progress.sql")).await?;
+        Ok(Self {
+            standby: row.try_get(0)?,
+            position: row.try_get::<&str, _>(1)?.parse()?,
+        })
     }
 }

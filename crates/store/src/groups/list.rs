@@ -4,8 +4,8 @@ use quadrille_model::{escape_text, unescape_text};
 use serde::Serialize;
 use sqlx::PgConnection;
 
-use crate::database::Connection;
-use crate::{Caller, Error, GroupDefinition, Position, Rights, Store};
+use crate::database::Reader;
+use crate::{Caller, Error, GroupDefinition, Paging, Position, Rights, Store};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct GroupEntry {
@@ -32,31 +32,6 @@ pub struct Group {
     pub version: i64,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Paging {
-    /// The `next` of the page before.
-    pub after: Option<String>,
-    /// 1,000 unless given, and 10,000 at most.
-    pub limit: Option<usize>,
-}
-
-impl Paging {
-    fn limit(&self) -> usize {
-        self.limit.unwrap_or(1_000).clamp(1, 10_000)
-    }
-
-    fn after(&self) -> String {
-        escape_text(self.after.as_deref().unwrap_or_default()).into_owned()
-    }
-
-    /// Cuts rows that were fetched with one to spare, and returns where the next page starts.
-    fn cut<T>(&self, rows: &mut Vec<T>, iri: impl Fn(&T) -> &String) -> Option<String> {
-        let more = rows.len() > self.limit();
-        rows.truncate(self.limit());
-        rows.last().filter(|_| more).map(iri).cloned()
-    }
-}
-
 type EntryRow = (String, Option<String>, Option<String>);
 
 impl GroupEntry {
@@ -76,11 +51,13 @@ impl Store {
         paging: &Paging,
         position: Option<Position>,
     ) -> Result<GroupPage, Error> {
-        let mut connection = self.group_snapshot(position).await?;
-        let mut groups =
-            entries(&mut connection, &paging.after(), paging.limit() as i64 + 1).await?;
-        connection.commit().await?;
-        let next = paging.cut(&mut groups, |group| &group.iri);
+        let attempt = |Reader { mut connection, .. }| async move {
+            let groups = entries(&mut connection, paging.after(), paging.rows_to_fetch()).await?;
+            connection.release();
+            Ok(groups)
+        };
+        let mut groups = self.cluster.read(position, attempt).await?;
+        let next = paging.cut(&mut groups, |group| group.iri.clone());
         Ok(GroupPage { groups, next })
     }
 
@@ -92,57 +69,57 @@ impl Store {
         paging: &Paging,
         position: Option<Position>,
     ) -> Result<Group, Error> {
-        let mut connection = self.group_snapshot(position).await?;
-        let found: Option<(Option<String>, Option<String>, i64)> =
-            sqlx::query_as(include_str!("group.sql"))
-                .bind(escape_text(iri))
-                .fetch_optional(&mut *connection)
-                .await?;
-        let (pattern, comment, version) =
-            found.ok_or_else(|| Error::GroupNotFound(iri.to_owned()))?;
-        let wanted = Members {
-            readable: &caller.read,
-            only_listed: false,
-            after: &paging.after(),
-            limit: paging.limit() as i64 + 1,
+        let attempt = |Reader { mut connection, .. }| async move {
+            connection.start_snapshot().await?;
+            let found: Option<(Option<String>, Option<String>, i64)> =
+                sqlx::query_as(include_str!("group.sql"))
+                    .bind(escape_text(iri))
+                    .fetch_optional(&mut *connection)
+                    .await?;
+            let (pattern, comment, version) =
+                found.ok_or_else(|| Error::GroupNotFound(iri.to_owned()))?;
+            let wanted = Members {
+                readable: &caller.read,
+                only_listed: false,
+                after: paging.after(),
+                limit: paging.rows_to_fetch(),
+            };
+            let mut members = wanted.of(&mut connection, iri).await?;
+            connection.commit().await?;
+            Ok(Group {
+                entry: GroupEntry::from_row((iri.to_owned(), pattern, comment)),
+                next: paging.cut(&mut members, String::clone),
+                members,
+                version,
+            })
         };
-        let mut members = wanted.of(&mut connection, iri).await?;
-        connection.commit().await?;
-        Ok(Group {
-            entry: GroupEntry::from_row((iri.to_owned(), pattern, comment)),
-            next: paging.cut(&mut members, |member| member),
-            members,
-            version,
-        })
+        self.cluster.read(position, attempt).await
     }
 
     /// Every group as it was defined, without the members that it has only by its pattern.
     /// [`Store::put_groups`] restores them.
     pub async fn group_definitions(&self, caller: &Caller) -> Result<Vec<GroupDefinition>, Error> {
-        let mut connection = self.group_snapshot(None).await?;
-        let wanted = Members {
-            readable: &caller.read,
-            only_listed: true,
-            after: "",
-            limit: i64::MAX,
+        let attempt = |Reader { mut connection, .. }| async move {
+            connection.start_snapshot().await?;
+            let wanted = Members {
+                readable: &caller.read,
+                only_listed: true,
+                after: "",
+                limit: i64::MAX,
+            };
+            let mut definitions = Vec::new();
+            for entry in entries(&mut connection, "", i64::MAX).await? {
+                definitions.push(GroupDefinition {
+                    members: wanted.of(&mut connection, &entry.iri).await?,
+                    iri: entry.iri,
+                    member_pattern: entry.member_pattern,
+                    comment: entry.comment,
+                });
+            }
+            connection.commit().await?;
+            Ok(definitions)
         };
-        let mut definitions = Vec::new();
-        for entry in entries(&mut connection, "", i64::MAX).await? {
-            definitions.push(GroupDefinition {
-                members: wanted.of(&mut connection, &entry.iri).await?,
-                iri: entry.iri,
-                member_pattern: entry.member_pattern,
-                comment: entry.comment,
-            });
-        }
-        connection.commit().await?;
-        Ok(definitions)
-    }
-
-    async fn group_snapshot(&self, position: Option<Position>) -> Result<Connection, Error> {
-        let (_, mut connection) = self.cluster.reader(position, true).await?;
-        connection.start_snapshot().await?;
-        Ok(connection)
+        self.cluster.read(None, attempt).await
     }
 }
 
@@ -152,7 +129,7 @@ async fn entries(
     limit: i64,
 ) -> Result<Vec<GroupEntry>, Error> {
     let query = sqlx::query_as(include_str!("groups.sql"))
-        .bind(after)
+        .bind(escape_text(after))
         .bind(limit);
     let rows: Vec<EntryRow> = query.fetch_all(connection).await?;
     Ok(rows.into_iter().map(GroupEntry::from_row).collect())
@@ -169,7 +146,7 @@ impl Members<'_> {
     async fn of(&self, connection: &mut PgConnection, group: &str) -> Result<Vec<String>, Error> {
         let query = sqlx::query_scalar(include_str!("members.sql"))
             .bind(group)
-            .bind(self.after)
+            .bind(escape_text(self.after))
             .bind(self.limit)
             .bind(self.only_listed)
             .bind(self.readable.is_everything())

@@ -4,4 +4,4 @@ mod change;
 mod list;
 
 pub use change::{GroupDefinition, GroupPatch, GroupWritten};
-pub use list::{Group, GroupEntry, GroupPage, Paging};
+pub use list::{Group, GroupEntry, GroupPage};

@@ -37,7 +37,8 @@ impl Store {
         self.maintain_once().await?;
         // ANALYZE replaces the samples of deleted text that PostgreSQL keeps.
         let tables = "quadrille.terms, quadrille.graphs, quadrille.prefix_sets";
-        self.run(format!("VACUUM (ANALYZE) {tables}")).await?;
+        self.run_outside_transaction(format!("VACUUM (ANALYZE) {tables}"))
+            .await?;
         Ok(Compacted {
             removed_terms: removed as u64,
         })

@@ -25,7 +25,7 @@ impl Store {
     /// Measures a partition that was loaded frozen, and meanwhile sees to the dictionary that grew with it.
     pub(crate) async fn measure_loaded(&self, partition: PartitionId) -> Result<(), Error> {
         let others = async {
-            self.run(format!("ANALYZE quadrille.{}", partition.table()))
+            self.run_outside_transaction(format!("ANALYZE quadrille.{}", partition.table()))
                 .await?;
             self.refresh(AFTER_WRITE_SHARE, false).await
         };
@@ -42,7 +42,7 @@ impl Store {
         transaction.commit().await?;
         for (table, part) in stale {
             // Truncation would take a lock that readers wait for, and that cancels them on a replica.
-            self.run(format!(
+            self.run_outside_transaction(format!(
                 "VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) {table}"
             ))
             .await?;
@@ -60,8 +60,8 @@ impl Store {
         transaction.commit().await
     }
 
-    /// Runs a statement outside a transaction, as VACUUM demands.
-    pub(super) async fn run(&self, statement: String) -> Result<(), Error> {
+    /// As VACUUM demands.
+    pub(super) async fn run_outside_transaction(&self, statement: String) -> Result<(), Error> {
         let mut connection = self.cluster.connection().await?;
         connection.execute(AssertSqlSafe(statement)).await?;
         connection.release();

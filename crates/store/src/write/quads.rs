@@ -5,7 +5,7 @@ use sqlx::AssertSqlSafe;
 use sqlx::postgres::PgArguments;
 
 use super::WriteTransaction;
-use super::transaction::{graphs_of, triple_terms};
+use super::intent::{graphs_of, triple_terms};
 use crate::Error;
 
 const QUADS_PER_STATEMENT: usize = 65_536;

@@ -1,19 +1,16 @@
 //! Beginning and ending a write: terms first, then locks, then the work, then the commit.
 
-use std::time::Duration;
-
 use foldhash::{HashMap, HashSet};
-use oxrdf::{GraphName, Quad, Term, TermRef};
+use oxrdf::{GraphName, Term, TermRef};
 use quadrille_model::{TermHash, TermId};
 use sqlx::Executor;
 use tokio::task::JoinHandle;
 
+use super::Intent;
 use super::dictionary::{self, Entry, Expectation, intern_beforehand};
 use crate::database::Connection;
-use crate::upload::Staged;
-use crate::{Caller, Error, Selector, Store};
 
-const ATTEMPTS: u32 = 30;
+use crate::{Caller, Error, Selector, Store};
 
 /// After writing this many rows, a transaction looks at the statistics without waiting for maintenance.
 const MANY_ROWS: u64 = 5_000;
@@ -23,44 +20,6 @@ const MANY_ROWS: u64 = 5_000;
 pub struct Changes {
     pub inserted: u64,
     pub deleted: u64,
-}
-
-/// What a transaction is going to do, as far as its locks and the dictionary care.
-#[derive(Clone, Default)]
-pub(crate) struct Intent<'a> {
-    /// The graphs that it reads or writes cannot all be listed, so it runs alone.
-    pub(crate) exclusive: bool,
-    pub(crate) written: Vec<GraphName>,
-    /// Graphs that it only reads, and names that it relies on not being a group's.
-    pub(crate) read: Vec<GraphName>,
-    /// Terms that it may insert. Others work too, but hold up their other writers until the commit.
-    pub(crate) terms: Vec<TermRef<'a>>,
-    /// Their graphs and terms count as listed above.
-    pub(crate) uploads: Vec<&'a Staged>,
-}
-
-impl<'a> Intent<'a> {
-    /// Lists the graphs and terms of quads that will be inserted.
-    pub(crate) fn insert(&mut self, quads: &'a [Quad]) {
-        self.delete(quads);
-        self.terms.extend(quads.iter().flat_map(triple_terms));
-    }
-
-    /// Lists the graphs of quads that will be deleted.
-    pub(crate) fn delete(&mut self, quads: &[Quad]) {
-        self.written.extend(graphs_of(quads));
-    }
-}
-
-pub(super) fn triple_terms(quad: &Quad) -> [TermRef<'_>; 3] {
-    let quad = quad.as_ref();
-    [quad.subject.into(), quad.predicate.into(), quad.object]
-}
-
-/// The graph of each run of quads that share one.
-pub(super) fn graphs_of(quads: &[Quad]) -> impl Iterator<Item = GraphName> {
-    let runs = quads.chunk_by(|a, b| a.graph_name == b.graph_name);
-    runs.map(|run| run[0].graph_name.clone())
 }
 
 /// Each method checks the caller's rights, and takes the unnamed graph's aliases for it. Dropping the
@@ -77,27 +36,8 @@ pub(crate) struct WriteTransaction<'a> {
     ids: HashMap<TermHash, i64>,
 }
 
-/// Runs a transaction again for as long as it loses to concurrent ones.
-pub(crate) async fn retry<T, F>(mut attempt: impl FnMut() -> F) -> Result<T, Error>
-where
-    F: Future<Output = Result<T, Error>>,
-{
-    for round in 1..ATTEMPTS {
-        match attempt().await {
-            Err(Error::Contended(cause)) => {
-                tracing::debug!(%cause, "retrying a write");
-                metrics::counter!("quadrille_write_retries_total").increment(1);
-                let pause = rand::random_range(0..1 << round.min(9));
-                tokio::time::sleep(Duration::from_millis(pause)).await;
-            }
-            outcome => return outcome,
-        }
-    }
-    attempt().await
-}
-
 impl Store {
-    /// Call it, and the rest up to the commit, inside [`retry`].
+    /// Call it, and the rest up to the commit, inside [`super::retry`].
     pub(crate) async fn begin_write<'a>(
         &'a self,
         caller: &'a Caller,

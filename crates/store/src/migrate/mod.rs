@@ -24,9 +24,7 @@ impl Migration {
 }
 
 pub(crate) async fn run(mut connection: Connection) -> Result<(), Error> {
-    let server = connection
-        .fetch_one(include_str!("migrate_server.sql"))
-        .await?;
+    let server = connection.fetch_one(include_str!("server.sql")).await?;
     let version: i32 = server.try_get("version")?;
     let encoding: String = server.try_get("encoding")?;
     if version < OLDEST_POSTGRESQL {
@@ -55,9 +53,7 @@ pub(crate) async fn run(mut connection: Connection) -> Result<(), Error> {
 
 async fn apply(mut connection: Connection) -> Result<(), Error> {
     connection.start_writing().await?;
-    connection
-        .execute(include_str!("migrate_begin.sql"))
-        .await?;
+    connection.execute(include_str!("begin.sql")).await?;
     // Another server may have done the work while this one waited for the lock.
     for migration in pending(&mut connection).await? {
         tracing::debug!(migration.name, "applying a migration");

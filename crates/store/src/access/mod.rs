@@ -74,7 +74,7 @@ impl Rights {
         Ok(Self(selectors))
     }
 
-    pub fn is_everything(&self) -> bool {
+    pub(crate) fn is_everything(&self) -> bool {
         *self.0 == [Selector::All]
     }
 
@@ -112,7 +112,7 @@ impl Rights {
             })
             .collect();
         let unnamed: Vec<_> = graphs.iter().map(GraphName::is_default_graph).collect();
-        let places: Vec<i64> = sqlx::query_scalar(include_str!("access_denied.sql"))
+        let places: Vec<i64> = sqlx::query_scalar(include_str!("denied.sql"))
             .bind(self.to_sql())
             .bind(iris)
             .bind(unnamed)

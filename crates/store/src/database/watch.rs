@@ -1,0 +1,88 @@
+//! Asking the hosts how they are.
+
+use std::collections::VecDeque;
+use std::sync::Weak;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use futures::future::{join_all, select_ok};
+use tokio::time::{Instant, sleep, timeout};
+
+use super::position::Progress;
+use super::{Cluster, Host, Position};
+use crate::Error;
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(500);
+const WATCH_TIMEOUT: Duration = Duration::from_secs(3);
+
+impl Cluster {
+    /// Succeeds if any host answers.
+    pub(crate) async fn check(&self) -> Result<(), Error> {
+        let checks = self.hosts().map(|host| Box::pin(examine(host)));
+        select_ok(checks).await.map(|_| ())
+    }
+}
+
+/// Keeps track of which host is the primary, and which others are alive and recent enough.
+pub(super) async fn watch(cluster: Weak<Cluster>) {
+    // Where the primary has been. The first entry is what a standby must have reached by now.
+    let mut history: VecDeque<(Instant, Position)> = VecDeque::new();
+    while let Some(cluster) = cluster.upgrade() {
+        let states = join_all(cluster.hosts().map(examine)).await;
+        let primary = cluster.likely_primaries().find_map(|(index, _)| {
+            let progress = states[index].as_ref().ok()?;
+            (!progress.standby).then_some((index, progress.position))
+        });
+        if let Some((index, position)) = primary {
+            if cluster.primary.swap(index, Ordering::Relaxed) != index {
+                tracing::info!(host = cluster.candidates[index].name, "found a new primary");
+            }
+            // After a promotion the log may continue from an earlier place.
+            history.retain(|&(_, earlier)| earlier <= position);
+            history.push_back((Instant::now(), position));
+        }
+        let allowed = Duration::from_secs_f64(cluster.settings.replica_lag_seconds);
+        while history
+            .get(1)
+            .is_some_and(|(time, _)| time.elapsed() >= allowed)
+        {
+            history.pop_front();
+        }
+        let required = history.front().map(|&(_, position)| position);
+        for (host, state) in cluster.hosts().zip(states) {
+            let usable =
+                state.is_ok_and(|state| !state.standby || Some(state.position) >= required);
+            host.set_usable(usable);
+            metrics::gauge!("quadrille_database_host_usable", "host" => host.name.clone())
+                .set(u8::from(usable));
+        }
+        drop(cluster);
+        sleep(WATCH_INTERVAL).await;
+    }
+}
+
+async fn examine(host: &Host) -> Result<Progress, Error> {
+    let attempt = || async {
+        let mut connection = host.watcher().await?;
+        match Progress::of(&mut connection).await {
+            Ok(progress) => {
+                connection.release();
+                Ok(progress)
+            }
+            Err(error) => {
+                connection.discard();
+                Err(error)
+            }
+        }
+    };
+    let twice = async {
+        match attempt().await {
+            Err(Error::Unavailable(_)) => attempt().await,
+            outcome => outcome,
+        }
+    };
+    timeout(WATCH_TIMEOUT, twice).await.unwrap_or_else(|_| {
+        let cause = std::io::Error::from(std::io::ErrorKind::TimedOut);
+        Err(Error::Unavailable(cause.into()))
+    })
+}

@@ -1,0 +1,143 @@
+//! Listing the named graphs.
+
+use oxrdf::NamedNodeRef;
+use quadrille_model::escape_text;
+use serde::Serialize;
+use sqlx::PgConnection;
+
+use super::entry::select_entries;
+use crate::database::Reader;
+use crate::paging::cursor_id;
+use crate::{Caller, Error, GraphEntry, Paging, Position, Rights, Selector, Store};
+
+/// Graphs with blank names are listed last, and their cursor is this and an id.
+const BLANK_CURSOR: &str = "_:";
+
+/// Which named graphs to list.
+#[derive(Clone, Debug, Default)]
+pub struct GraphFilter {
+    pub prefix: Option<String>,
+    /// Text anywhere in the IRI, with ASCII letters in any case. No index serves it.
+    pub contains: Option<String>,
+    pub graph: Option<String>,
+    pub id: Option<i64>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct GraphPage {
+    pub graphs: Vec<GraphEntry>,
+    pub next: Option<String>,
+}
+
+impl GraphFilter {
+    fn lower_case_part(&self) -> String {
+        self.contains
+            .as_deref()
+            .unwrap_or_default()
+            .to_ascii_lowercase()
+    }
+}
+
+impl Store {
+    /// A page of the named graphs that the caller may read, in the order of their IRIs.
+    pub async fn graphs(
+        &self,
+        caller: &Caller,
+        filter: &GraphFilter,
+        paging: &Paging,
+        position: Option<Position>,
+    ) -> Result<GraphPage, Error> {
+        let attempt = |Reader { mut connection, .. }| async move {
+            let page = if filter.graph.is_some() || filter.id.is_some() {
+                single(&mut connection, &caller.read, filter).await?
+            } else {
+                page(&mut connection, &caller.read, filter, paging).await?
+            };
+            connection.release();
+            Ok(page)
+        };
+        self.cluster.read(position, attempt).await
+    }
+}
+
+/// The graph that `graph` or `id` names, if it fits the rest of the filter.
+async fn single(
+    connection: &mut PgConnection,
+    rights: &Rights,
+    filter: &GraphFilter,
+) -> Result<GraphPage, Error> {
+    let entry = match &filter.graph {
+        Some(iri) => {
+            GraphEntry::find(connection, rights, NamedNodeRef::new_unchecked(iri).into()).await?
+        }
+        None => GraphEntry::with_id(connection, rights, filter.id.unwrap_or_default()).await?,
+    };
+    let fits = |entry: &GraphEntry| {
+        let iri = entry.iri.as_deref().unwrap_or_default();
+        filter.id.is_none_or(|id| id == entry.id)
+            && iri.to_ascii_lowercase().contains(&filter.lower_case_part())
+            && filter
+                .prefix
+                .as_ref()
+                .is_none_or(|prefix| iri.starts_with(prefix))
+    };
+    Ok(GraphPage {
+        graphs: entry.into_iter().filter(fits).collect(),
+        next: None,
+    })
+}
+
+/// Starts from the rights, so that a tenant's page costs the same however many others there are.
+async fn page(
+    connection: &mut PgConnection,
+    rights: &Rights,
+    filter: &GraphFilter,
+    paging: &Paging,
+) -> Result<GraphPage, Error> {
+    let prefix = filter.prefix.as_deref().unwrap_or_default();
+    let part = filter.lower_case_part();
+    let after = paging.after();
+    let (mut prefixes, mut kinds, mut iris) = (Vec::new(), Vec::new(), Vec::new());
+    for selector in rights.selectors() {
+        let (kind, subject) = selector.to_sql();
+        match selector {
+            Selector::All | Selector::Named | Selector::Prefix(_) => prefixes.push(subject),
+            Selector::Graph(_) | Selector::Group(_) | Selector::Virtual(_) => {
+                kinds.push(kind);
+                iris.push(subject);
+            }
+            Selector::Unnamed => {}
+        }
+    }
+
+    let blank_after = after
+        .strip_prefix(BLANK_CURSOR)
+        .map(cursor_id)
+        .transpose()?;
+    let mut graphs: Vec<GraphEntry> = Vec::new();
+    if blank_after.is_none() {
+        graphs = sqlx::query_as(select_entries!(include_str!("page.sql")))
+            .bind(prefixes)
+            .bind(kinds)
+            .bind(iris)
+            .bind(escape_text(prefix))
+            .bind(escape_text(after))
+            .bind(paging.rows_to_fetch())
+            .bind(escape_text(&part))
+            .fetch_all(&mut *connection)
+            .await?;
+    }
+    let room = paging.rows_to_fetch() - graphs.len() as i64;
+    if room > 0 && prefix.is_empty() && part.is_empty() && rights.covers_named() {
+        let blank = sqlx::query_as(select_entries!(include_str!("blank_page.sql")))
+            .bind(blank_after.unwrap_or(0).max(0))
+            .bind(room)
+            .fetch_all(connection);
+        graphs.extend(blank.await?);
+    }
+    let next = paging.cut(&mut graphs, |last| match &last.iri {
+        Some(iri) if !iri.starts_with(BLANK_CURSOR) => iri.clone(),
+        _ => format!("{BLANK_CURSOR}{}", last.id),
+    });
+    Ok(GraphPage { graphs, next })
+}

@@ -1,0 +1,43 @@
+//! What a write announces before it begins.
+
+use oxrdf::{GraphName, Quad, TermRef};
+
+use crate::upload::Staged;
+
+/// What a transaction is going to do, as far as its locks and the dictionary care.
+#[derive(Clone, Default)]
+pub(crate) struct Intent<'a> {
+    /// The graphs that it reads or writes cannot all be listed, so it runs alone.
+    pub(crate) exclusive: bool,
+    pub(crate) written: Vec<GraphName>,
+    /// Graphs that it only reads, and names that it relies on not being a group's.
+    pub(crate) read: Vec<GraphName>,
+    /// Terms that it may insert. Others work too, but hold up their other writers until the commit.
+    pub(crate) terms: Vec<TermRef<'a>>,
+    /// Their graphs and terms count as listed above.
+    pub(crate) uploads: Vec<&'a Staged>,
+}
+
+impl<'a> Intent<'a> {
+    /// Lists the graphs and terms of quads that will be inserted.
+    pub(crate) fn insert(&mut self, quads: &'a [Quad]) {
+        self.delete(quads);
+        self.terms.extend(quads.iter().flat_map(triple_terms));
+    }
+
+    /// Lists the graphs of quads that will be deleted.
+    pub(crate) fn delete(&mut self, quads: &[Quad]) {
+        self.written.extend(graphs_of(quads));
+    }
+}
+
+pub(super) fn triple_terms(quad: &Quad) -> [TermRef<'_>; 3] {
+    let quad = quad.as_ref();
+    [quad.subject.into(), quad.predicate.into(), quad.object]
+}
+
+/// The graph of each run of quads that share one.
+pub(super) fn graphs_of(quads: &[Quad]) -> impl Iterator<Item = GraphName> {
+    let runs = quads.chunk_by(|a, b| a.graph_name == b.graph_name);
+    runs.map(|run| run[0].graph_name.clone())
+}
