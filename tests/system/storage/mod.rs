@@ -3,6 +3,7 @@
 mod catalog;
 mod concurrency;
 mod faults;
+mod first_release;
 mod groups;
 mod maintenance;
 mod migrations;
