@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use oxiri::Iri;
-use oxrdf::vocab::xsd;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
 
 use crate::error::Result;
@@ -169,7 +169,12 @@ impl<'t> Terms<'t> {
             Literal::new_language_tagged_literal(value, &suffix[1..])
                 .map_err(|cause| self.invalid(at + 1, "language tag", cause))
         } else if suffix == "^^" {
-            Ok(Literal::new_typed_literal(value, self.iri(at + 2)?))
+            let datatype = self.iri(at + 2)?;
+            if datatype == rdf::LANG_STRING {
+                let detail = "a literal of type rdf:langString needs a language tag";
+                return Err(self.tokens.error(at, detail));
+            }
+            Ok(Literal::new_typed_literal(value, datatype))
         } else {
             Ok(Literal::new_simple_literal(value))
         }
