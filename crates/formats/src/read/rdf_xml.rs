@@ -1,11 +1,12 @@
 //! RDF/XML.
 
-use oxrdf::{GraphNameRef, LiteralRef, TermRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{GraphNameRef, Literal, LiteralRef, Term, TermRef};
 use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
 
 use super::sink::{Sink, validate};
 use super::source::Source;
-use super::xml::Normaliser;
+use super::xml::{Normaliser, canonical};
 use super::{ReadError, ReadOptions, SyntaxError};
 
 pub(super) fn parse(
@@ -22,10 +23,17 @@ pub(super) fn parse(
     let progress = xml.progress();
     let here = |message| SyntaxError::new(progress.lock().position, message);
     for triple in parser.for_reader(xml) {
-        let triple = triple.map_err(|error| match error {
+        let mut triple = triple.map_err(|error| match error {
             RdfXmlParseError::Io(error) => ReadError::from(error),
             RdfXmlParseError::Syntax(error) => here(error.to_string()).into(),
         })?;
+        if let Term::Literal(literal) = &mut triple.object
+            && literal.datatype() == rdf::XML_LITERAL
+            && progress.lock().closed_literal
+            && let Some(text) = canonical(literal.value())
+        {
+            *literal = Literal::new_typed_literal(text, rdf::XML_LITERAL);
+        }
         let mut quad = triple.as_ref().in_graph(GraphNameRef::DefaultGraph);
         // `xml:lang=""` takes the language away.
         if let TermRef::Literal(literal) = quad.object

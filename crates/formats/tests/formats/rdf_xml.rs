@@ -127,3 +127,27 @@ fn a_lenient_read_skips_triples_with_bad_terms() {
     let summary = check(document("", properties), &lenient(RdfXml), ":s :p 'a'@en .");
     assert_eq!(skipped_lines(&summary), [2, 4]);
 }
+
+#[test]
+fn an_xml_literal_is_canonical_and_declares_only_the_namespaces_that_it_uses() {
+    let literal = "http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral";
+    let check_property = |attribute: &str, content: &str, expected: &str| {
+        let text = document("", &format!("<p {attribute}>{content}</p>"));
+        let expected = format!(":s :p '{expected}'^^<{literal}> .");
+        check(text, &options(RdfXml), &expected);
+    };
+    for (content, expected) in [
+        (
+            "<b xmlns='urn:h'>x &amp; <i>\"y\"</i></b> <br/>",
+            r#"<b xmlns="urn:h">x &amp; <i>"y"</i></b> <br xmlns="http://e/"></br>"#,
+        ),
+        (
+            "<h:a xmlns:h='urn:h' z='&lt;' xml:lang='sv' h:b='1' a='&#10;'><c xmlns=''/></h:a>",
+            r#"<h:a xmlns:h="urn:h" a="&#xA;" z="&lt;" xml:lang="sv" h:b="1"><c></c></h:a>"#,
+        ),
+    ] {
+        check_property("rdf:parseType='Literal'", content, expected);
+    }
+    // One that is given as text keeps its lexical form.
+    check_property(&format!("rdf:datatype='{literal}'"), "&lt;br/>", "<br/>");
+}

@@ -4,6 +4,7 @@
 //! CDATA sections or comments divide, and refuses a document that ends early. It hands on one tag
 //! at a time, so that the position of the last tag is that of any error.
 
+mod canonical;
 mod entities;
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -13,6 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use quick_xml::escape::partial_escape;
 use quick_xml::events::{BytesStart, Event};
 
+pub(super) use self::canonical::canonical;
 use self::entities::{Entities, Fault, Place};
 use crate::read::error::LineCounter;
 use crate::read::source::Source;
@@ -22,6 +24,8 @@ use crate::read::{Limit, Limits, Position, ReadError, Summary, SyntaxError};
 pub(super) struct Progress {
     pub(super) position: Position,
     pub(super) declared: Summary,
+    /// Whether the last tag closed an element whose content is an XML literal.
+    pub(super) closed_literal: bool,
 }
 
 /// The parser above owns the normaliser, so this is how its caller looks inside.
@@ -45,6 +49,8 @@ pub(super) struct Normaliser<'a> {
     event: Vec<u8>,
     output: Cursor<String>,
     depth: u64,
+    /// The depth of the open element whose content is an XML literal.
+    literal_depth: Option<u64>,
     has_root: bool,
 }
 
@@ -63,6 +69,7 @@ impl<'a> Normaliser<'a> {
             event: Vec::new(),
             output: Cursor::default(),
             depth: 0,
+            literal_depth: None,
             has_root: false,
         }
     }
@@ -75,6 +82,7 @@ impl<'a> Normaliser<'a> {
     fn next_tag(&mut self, buffer: &mut Vec<u8>) -> Result<String, Fault> {
         let mut text = String::new();
         self.reader.get_mut().since_tag = 0;
+        self.progress.lock().closed_literal = false;
         loop {
             buffer.clear();
             let mut position = self.reader.get_ref().lines.position();
@@ -85,6 +93,9 @@ impl<'a> Normaliser<'a> {
             self.entities.earn(event.len());
             let tag = match event {
                 Event::Start(tag) => {
+                    if opens_literal(&tag) {
+                        self.literal_depth.get_or_insert(self.depth);
+                    }
                     let tag = self.start_tag(&tag)?;
                     self.depth += 1;
                     let limits = self.reader.get_ref().limits;
@@ -96,6 +107,8 @@ impl<'a> Normaliser<'a> {
                 Event::Empty(tag) => format!("<{}/>", self.start_tag(&tag)?),
                 Event::End(tag) => {
                     self.depth -= 1;
+                    let closed = self.literal_depth.take_if(|depth| *depth == self.depth);
+                    self.progress.lock().closed_literal = closed.is_some();
                     format!("</{}>", utf8(&tag)?)
                 }
                 Event::Eof if self.depth == 0 && self.has_root && text.trim().is_empty() => {
@@ -184,6 +197,12 @@ impl From<quick_xml::Error> for Fault {
             other => Self::Syntax(other.to_string()),
         }
     }
+}
+
+fn opens_literal(tag: &BytesStart<'_>) -> bool {
+    tag.attributes().flatten().any(|attribute| {
+        attribute.key.local_name().as_ref() == b"parseType" && *attribute.value == *b"Literal"
+    })
 }
 
 fn utf8(bytes: &[u8]) -> Result<&str, Fault> {
