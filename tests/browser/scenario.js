@@ -20,6 +20,11 @@ const directory = mkdtempSync(`${tmpdir()}/quadrille-browser-`);
 chmodSync(directory, 0o755);
 const server = await Server.start(directory);
 
+// A profile's window is slow to open, so each scenario gets a tab beside this one.
+const profile = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
+const keeper = await profile.newPage();
+await keeper.goto(`${server.url}?plain`);
+
 after(async () => {
   await browser.close();
   await server.stop();
@@ -27,13 +32,14 @@ after(async () => {
 });
 
 /**
- * A test with an empty store and a new browser profile. It also fails if the page throws, breaks its
+ * A test with an empty store and a new tab. It also fails if the page throws, breaks its
  * content security policy, opens a script's dialog or contacts another host.
  */
 export function scenario(name, steps) {
   test(name, async (context) => {
     await server.empty();
-    const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
+    await keeper.evaluate(() => localStorage.clear());
+    const page = await profile.newPage();
     context.after(() => page.close());
     const workbench = new Workbench(page, server.url);
     const faults = [];

@@ -99,3 +99,26 @@ fn a_failure_of_the_database_reaches_the_log_and_not_the_client() {
         server.log()
     );
 }
+
+#[test]
+fn a_browser_can_revalidate_the_workbenchs_files() {
+    let server = Server::start();
+    let tag = |path| {
+        let response = server.get(path).send().assert_status(200);
+        response.header("etag").unwrap().to_owned()
+    };
+    let status = |path, tag: &str, status| {
+        server
+            .get(path)
+            .header("If-None-Match", tag)
+            .send()
+            .assert_status(status);
+    };
+    status("/", &tag("/"), 304);
+    status("/workbench/icon.svg", &tag("/workbench/icon.svg"), 304);
+    status("/workbench/icon.svg", &tag("/"), 200);
+    server
+        .get("/workbench/package.json")
+        .send()
+        .assert_problem(404, "not-found");
+}
