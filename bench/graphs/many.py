@@ -51,14 +51,12 @@ def measure(few: Collection, many: Collection, *, reuse: bool) -> Iterator[Figur
 
     with few.store.serving() as few_server, many.store.serving() as many_server:
         clients = few_server.client(), many_server.client()
-        for work, request in SMALL_REQUESTS.items():
-            rounds = [
-                (partial(request, clients[0], one), partial(request, clients[1], other))
-                for one, other in zip(few.sample(work), many.sample(work), strict=True)
-            ]
-            for visit in ("first visit", "second visit"):
-                small, large = medians(rounds)
-                yield Figure(f"{work}, {visit}", large, "s", (among, small), at_most=1.5)
+        yield from small_requests(clients, few, many, "first visit after PostgreSQL's start")
+        # These join the running PostgreSQL, whose buffers now hold the pages.
+        with few.store.serving() as few_other, many.store.serving() as many_other:
+            others = few_other.client(), many_other.client()
+            yield from small_requests(others, few, many, "first visit by a server")
+            yield from small_requests(others, few, many, "second visit")
         yield from by_metadata(clients, few.entities, many.entities)
         for client, collection in zip(clients, (few, many), strict=True):
             members = [BASE + graph_of(entity) for entity in collection.entities.members]
@@ -101,6 +99,15 @@ SETS = {
     "virtual graph": f"urn:quadrille:virtual:{VIRTUAL_GRAPH}",
     "prefix": f"urn:quadrille:prefix:{MEMBER_PREFIX}",
 }
+
+
+def small_requests(clients: tuple[Client, Client], few: Collection, many: Collection, visit: str) -> Iterator[Figure]:
+    for work, request in SMALL_REQUESTS.items():
+        small, large = medians(
+            (partial(request, clients[0], one), partial(request, clients[1], other))
+            for one, other in zip(few.sample(work), many.sample(work), strict=True)
+        )
+        yield Figure(f"{work}, {visit}", large, "s", (f"among {few.entities.count:,} graphs", small), at_most=1.5)
 
 
 def by_metadata(clients: tuple[Client, Client], few: Entities, many: Entities) -> Iterator[Figure]:
