@@ -1,6 +1,7 @@
 """Runs mixed clients against one server. Fails on any error but 503, on growing memory, or on a damaged store."""
 
 import argparse
+import os
 import random
 import statistics
 import threading
@@ -38,6 +39,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    # At its default size the cache would still be filling at the end, which looks like a leak.
+    os.environ.setdefault("QUADRILLE_STORE_CACHE_MEGABYTES", "2")
     store = Quadrille(options.quadrille, options.work / "soak")
     entities = Entities(options.graphs)
     store.load_lines(entities.quads())
