@@ -1,15 +1,15 @@
 """Measures how loading and BSBM's explore queries grow with ten times the data."""
 
 import argparse
+import contextlib
 import os
-import statistics
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
 from bench.bsbm.dataset import Dataset
 from bench.bsbm.recording import record
-from bench.measuring.clock import seconds
+from bench.measuring.clock import medians
 from bench.measuring.gauges import MIB, private_memory, sampling, with_children
 from bench.measuring.ratios import Figure, print_figures
 from bench.stores.quadrille import Quadrille
@@ -36,10 +36,9 @@ def run(options: argparse.Namespace) -> int:
         Figure("the loader's peak memory", large_memory, "MiB", at_most=1024),
         Figure(f"the loader's peak memory {smaller}", small_memory, "MiB"),
     ]
-    small_times, large_times = map(partial(explore, mixes=options.mixes), stores, datasets)
-    for number, elapsed in sorted(large_times.items()):
+    for number, (small, large) in explore(stores, datasets, options.mixes).items():
         limit = 2 if number in SELECTIVE_QUERIES else None
-        figures.append(Figure(f"explore Q{number}", elapsed, "s", (smaller, small_times[number]), limit))
+        figures.append(Figure(f"explore Q{number}", large, "s", (smaller, small), limit))
     print_figures(figures, ["The loader's memory is without PostgreSQL's. Query times are medians, with warm pages."])
     return 0
 
@@ -52,13 +51,17 @@ def load(store: Quadrille, dataset: Dataset) -> tuple[float, float]:
     return elapsed, max(memory) / MIB
 
 
-def explore(store: Quadrille, dataset: Dataset, mixes: int) -> dict[int, float]:
-    queries = record(dataset, "explore", mixes)
-    times = defaultdict(list)
-    with store.serving() as server:
-        client = server.client()
-        for query in queries:
-            client.query(query.text, "*/*")
-        for query in queries:
-            times[query.number].append(seconds(partial(client.query, query.text, "*/*")))
-    return {number: statistics.median(each) for number, each in times.items()}
+def explore(stores: list[Quadrille], datasets: list[Dataset], mixes: int) -> dict[int, list[float]]:
+    """The time of each query in each store. The stores take turns."""
+    recorded = [record(dataset, "explore", mixes) for dataset in datasets]
+    with contextlib.ExitStack() as serving:
+        clients = [serving.enter_context(store.serving()).client() for store in stores]
+        rounds = defaultdict(list)
+        for queries in zip(*recorded, strict=True):
+            requests = [
+                partial(client.query, query.text, "*/*") for client, query in zip(clients, queries, strict=True)
+            ]
+            for warm_up in requests:
+                warm_up()
+            rounds[queries[0].number].append(requests)
+        return {number: medians(rounds[number]) for number in sorted(rounds)}
