@@ -57,6 +57,28 @@ BEGIN
     USING measured_part, steps, sample_percent;
 END $$;
 
+-- Reads the dictionary and the two full indexes of each partition, unless they would fill the buffers.
+-- It goes through indexes, because a sequential scan keeps its pages out of the buffers.
+CREATE FUNCTION quadrille.warm_up() RETURNS void LANGUAGE plpgsql
+SET enable_seqscan = off SET enable_bitmapscan = off SET enable_sort = off SET jit = off
+SET max_parallel_workers_per_gather = 0 AS $$
+DECLARE
+    tables text[] := ARRAY(SELECT quadrille.partition_table(part) FROM quadrille.partitions WHERE state = 'live');
+    name text;
+BEGIN
+    IF pg_total_relation_size('quadrille.terms') + (SELECT sum(pg_indexes_size(t)) FROM unnest(tables) t)
+        > pg_size_bytes(current_setting('shared_buffers'))
+    THEN
+        RETURN;
+    END IF;
+    FOREACH name IN ARRAY tables LOOP
+        EXECUTE format('SELECT count(*) FROM (SELECT FROM %s ORDER BY s, p, o OFFSET 0) q', name);
+        EXECUTE format('SELECT count(*) FROM (SELECT FROM %s ORDER BY p, o, s OFFSET 0) q', name);
+    END LOOP;
+    PERFORM count(*) FROM (SELECT FROM quadrille.terms ORDER BY hash OFFSET 0) t;
+    PERFORM count(kind) FROM (SELECT kind FROM quadrille.terms ORDER BY id OFFSET 0) t;
+END $$;
+
 -- Drops a partition that is staged or retired. Queries name live partitions and so never meet its
 -- locks. For readers of the parent it waits only a moment, and fails if they hold on.
 CREATE FUNCTION quadrille.drop_partition(dropped integer) RETURNS void LANGUAGE plpgsql

@@ -3,15 +3,18 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use oxrdf::Term;
+use oxrdf::{NamedNode, Term};
 use quadrille_model::{Dataset, PartitionId, TermId};
 
 use crate::Parameter;
 
 pub struct Context<'a> {
     pub dataset: &'a Dataset,
-    /// The id of each term in [`crate::Needs::terms`]. One that is absent is in no quad.
+    /// The id of each term in [`crate::Needs::terms`]. One that is absent is in no quad,
+    /// unless it is deferred.
     pub terms: &'a HashMap<Term, TermId>,
+    /// IRIs that the statement is to look up itself, which spares the store a round trip.
+    pub deferred: &'a [NamedNode],
     pub statistics: &'a Statistics,
     pub guard: Option<&'a Guard>,
     /// Whether to fill in [`crate::Statement::steps`].

@@ -41,7 +41,7 @@ pub fn compile_query(query: &Query, context: &Context<'_>) -> Result<Statement, 
 /// Each row is one quad to delete or insert, and may repeat. The columns are `inserts boolean`; the
 /// term ids `g`, `s`, `p` and `o`; and `new_g`, `new_s`, `new_p` and `new_o`, of type
 /// `quadrille.term`. An id is NULL where the dictionary lacks the term, which the `new_` column then
-/// holds; that happens in insertions only. Quads that are not valid RDF are left out.
+/// holds. Quads that are not valid RDF are left out.
 pub fn compile_modify(modify: &Modify, context: &Context<'_>) -> Result<Statement, CompileError> {
     statement(
         &plan::plan_modify(modify, context)?,
@@ -55,7 +55,7 @@ fn statement(
     names: &Variables,
     context: &Context<'_>,
 ) -> Result<Statement, CompileError> {
-    let (tree, columns) = emit::emit(root, context.guard);
+    let (tree, columns) = emit::emit(root, context);
     let (sql, parameters) = sql::print(&tree);
     if parameters.len() > usize::from(u16::MAX) {
         return Err(CompileError::TooLarge(

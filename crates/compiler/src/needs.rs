@@ -1,6 +1,6 @@
 //! What the store must look up before a request can be compiled.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use oxrdf::vocab::xsd;
 use oxrdf::{NamedNode, Term};
@@ -10,7 +10,10 @@ use quadrille_syntax::algebra::{
     TermPattern, TermTemplate, TripleTemplate,
 };
 
-use crate::descend;
+use crate::{Statistics, descend};
+
+/// A plan for an average object is good enough if no object of the predicate is more frequent.
+const HARMLESS_FREQUENCY: u64 = 500;
 
 #[derive(Debug, Default)]
 pub struct Needs {
@@ -28,6 +31,10 @@ pub struct Needs {
     pub describes: bool,
     /// The calls of REGEX and REPLACE whose pattern and flags are constants.
     pub regexes: BTreeSet<ConstantRegex>,
+    /// The IRIs whose ids the compiler must have, such as predicates, ends of paths and VALUES.
+    decisive: HashSet<Term>,
+    /// The constant object and the predicate of each pattern that has both.
+    objects: Vec<(Term, Term)>,
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,12 +74,12 @@ impl Needs {
         needs.select(&query.select, false);
         match &query.form {
             QueryForm::Select | QueryForm::Ask => {}
-            QueryForm::Construct(triples) => {
-                triples.iter().for_each(|triple| needs.template(triple))
-            }
+            QueryForm::Construct(triples) => needs.construct(triples),
             QueryForm::Describe(targets) => {
                 needs.describes = true;
-                targets.iter().for_each(|target| needs.term_pattern(target));
+                targets
+                    .iter()
+                    .for_each(|target| needs.decisive_pattern(target));
             }
         }
         needs
@@ -90,6 +97,42 @@ impl Needs {
         needs
     }
 
+    /// Whether the statement would be as good if it looked this term up itself. See
+    /// [`crate::Context::deferred`].
+    pub fn can_defer(
+        &self,
+        term: &Term,
+        ids: &HashMap<Term, TermId>,
+        statistics: &Statistics,
+    ) -> bool {
+        let is_skewed = |predicate: &Term| {
+            let measured = ids
+                .get(predicate)
+                .and_then(|id| statistics.predicates.get(id));
+            let mut most_frequent = measured
+                .into_iter()
+                .flat_map(|all| all.iter().filter_map(|one| one.frequent_objects.first()));
+            most_frequent.any(|&(_, quads)| quads > HARMLESS_FREQUENCY)
+        };
+        let mut uses = self.objects.iter().filter(|(object, _)| object == term);
+        term.is_named_node()
+            && !self.decisive.contains(term)
+            && !uses.any(|(_, predicate)| is_skewed(predicate))
+    }
+
+    fn decisive(&mut self, term: &Term) {
+        self.term(term);
+        if term.is_named_node() && !self.decisive.contains(term) {
+            self.decisive.insert(term.clone());
+        }
+    }
+
+    fn decisive_pattern(&mut self, pattern: &TermPattern) {
+        if let TermPattern::Constant(term) = pattern {
+            self.decisive(term);
+        }
+    }
+
     fn term(&mut self, term: &Term) {
         if TermId::inline(term.as_ref()).is_none() && !self.terms.contains(term) {
             self.terms.insert(term.clone());
@@ -104,7 +147,25 @@ impl Needs {
 
     fn predicate(&mut self, predicate: &NamedNode) {
         if self.predicates.insert(predicate.clone()) {
-            self.terms.insert(predicate.clone().into());
+            self.decisive(&predicate.clone().into());
+        }
+    }
+
+    /// A constant needs its id only to be recognised as the value that a variable has in another triple.
+    fn construct(&mut self, triples: &[TripleTemplate]) {
+        for position in 0..3 {
+            let parts = || {
+                triples
+                    .iter()
+                    .map(|t| [&t.subject, &t.predicate, &t.object][position])
+            };
+            if parts().any(|part| matches!(part, TermTemplate::Variable(_))) {
+                for part in parts() {
+                    if let TermTemplate::Constant(term) = part {
+                        self.term(term);
+                    }
+                }
+            }
         }
     }
 
@@ -132,12 +193,16 @@ impl Needs {
                 self.term_pattern(&triple.object);
                 if let TermPattern::Constant(Term::NamedNode(predicate)) = &triple.predicate {
                     self.predicate(predicate);
+                    if let TermPattern::Constant(object) = &triple.object {
+                        self.objects
+                            .push((object.clone(), predicate.clone().into()));
+                    }
                 }
             }
             Pattern::Path(path) => {
                 self.reads_default_graph |= !in_graph;
-                self.term_pattern(&path.subject);
-                self.term_pattern(&path.object);
+                self.decisive_pattern(&path.subject);
+                self.decisive_pattern(&path.object);
                 self.path(&path.path);
             }
             Pattern::Join(members) | Pattern::Union(members) => members
@@ -183,7 +248,7 @@ impl Needs {
                 .iter()
                 .flatten()
                 .flatten()
-                .for_each(|term| self.term(term)),
+                .for_each(|term| self.decisive(term)),
             Pattern::Group {
                 inner, aggregates, ..
             } => {
@@ -202,9 +267,9 @@ impl Needs {
     fn path(&mut self, path: &Path) {
         descend(|| match path {
             Path::Predicate(predicate) => self.predicate(predicate),
-            Path::Negated(predicates) => self
-                .terms
-                .extend(predicates.iter().cloned().map(Term::from)),
+            Path::Negated(predicates) => predicates
+                .iter()
+                .for_each(|iri| self.decisive(&iri.clone().into())),
             Path::Sequence(parts) | Path::Alternative(parts) => {
                 parts.iter().for_each(|part| self.path(part))
             }
@@ -220,13 +285,26 @@ impl Needs {
     fn expression(&mut self, expression: &Expression, as_term: bool, in_graph: bool) {
         let is_variable = |operand: &Expression| matches!(operand, Expression::Variable(_));
         let (operands, as_terms): (Vec<&Expression>, _) = match expression {
-            Expression::Constant(term) if as_term => return self.term(term),
+            Expression::Constant(term) if as_term => return self.decisive(term),
             Expression::Constant(_) | Expression::Variable(_) | Expression::Bound(_) => return,
             Expression::Exists(pattern) => return self.pattern(pattern, in_graph),
             Expression::And(operands) | Expression::Or(operands) => {
                 (operands.iter().collect(), false)
             }
-            Expression::Not(operand) => (vec![operand], false),
+            Expression::Not(operand) => match &**operand {
+                // `!=` leaves most solutions, whatever the term.
+                Expression::Compare(Comparison::Equal, left, right)
+                    if is_variable(left) || is_variable(right) =>
+                {
+                    for operand in [left, right] {
+                        if let Expression::Constant(term) = &**operand {
+                            self.term(term);
+                        }
+                    }
+                    (vec![left, right], false)
+                }
+                _ => (vec![operand], false),
+            },
             Expression::Compare(Comparison::Equal, left, right) => {
                 (vec![left, right], is_variable(left) || is_variable(right))
             }

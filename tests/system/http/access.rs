@@ -185,6 +185,10 @@ fn a_write_that_touches_a_forbidden_graph_is_refused_whole() {
         "INSERT DATA { <urn:s> <urn:p> 1 }",
         "DELETE WHERE { GRAPH ?g { ?s ?p ?o } }",
         "INSERT { GRAPH ?g { <urn:s> <urn:p> 1 } } WHERE { BIND(IRI('urn:secret') AS ?g) }",
+        // The refusal must not depend on whether some hidden graph holds these terms.
+        "DELETE { GRAPH ?g { <urn:s> <urn:p> 'unheard of' } } WHERE { VALUES ?g { <urn:secret> } }",
+        "DELETE { GRAPH ?g { <urn:s> <urn:p> 1 } } WHERE { VALUES ?g { <urn:unheard-of> } }",
+        "DELETE { GRAPH <urn:secret> { <urn:s> <urn:p> 'unheard of' } } WHERE {}",
         "MOVE <urn:shared> TO <urn:ann:3>",
         "COPY <urn:ann:1> TO <urn:secret>",
         "DROP SILENT GRAPH <urn:secret>",

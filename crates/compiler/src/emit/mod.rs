@@ -18,22 +18,25 @@ mod values;
 
 use std::cell::RefCell;
 
+use oxrdf::NamedNode;
 use quadrille_model::PartitionId;
 use quadrille_syntax::algebra::Variable;
 
 use self::relation::Relation;
-use crate::expression::{Bindings, Solution, Value};
+use crate::expression::{Bindings, Solution, Value, sought_id};
 use crate::plan::{Node, Plan, Root, VariableSet};
-use crate::sql::{Alias, Common, Evaluation, Expr, Query, Select, Source, call};
-use crate::{Column, Guard, descend};
+use crate::sql::{Alias, Common, Evaluation, Expr, Join, Query, Select, Source, call};
+use crate::{Column, Context, Guard, descend};
 
-pub(crate) fn emit(root: &Root, guard: Option<&Guard>) -> (Query, Vec<Column>) {
+pub(crate) fn emit(root: &Root, context: &Context<'_>) -> (Query, Vec<Column>) {
     let emitter = Emitter::default();
     let relation = emitter.relation(&root.plan, &Outside::default(), &root.output.variables());
-    let (mut select, columns) = output::output(relation, root);
+    let (select, columns) = output::output(relation, root);
+    let mut select = after_looking_up(context.deferred, select);
     // OFFSET is evaluated once, before the first row, even if the planner finds the query empty.
-    select.offset =
-        guard.map(|Guard(arguments)| call("guard", arguments.iter().cloned().map(Expr::parameter)));
+    select.offset = context
+        .guard
+        .map(|Guard(arguments)| call("guard", arguments.iter().cloned().map(Expr::parameter)));
     let unions = emitter.partition_unions.into_inner().into_iter().rev();
     let query = unions.fold(Query::from(select), |query, (partitions, name)| {
         query.with(Common {
@@ -49,6 +52,22 @@ pub(crate) fn emit(root: &Root, guard: Option<&Guard>) -> (Query, Vec<Column>) {
         })
     });
     (query, columns)
+}
+
+fn after_looking_up(iris: &[NamedNode], select: Select) -> Select {
+    if iris.is_empty() {
+        return select;
+    }
+    let ids = iris
+        .iter()
+        .enumerate()
+        .fold(Select::default(), |ids, (place, iri)| {
+            ids.column(call("iri_id", [Expr::text(iri.as_str())]), sought_id(place))
+        });
+    let rows = Alias::new('r');
+    Select::of([rows.column("*")])
+        .join(Join::subquery(ids.fenced(), &Alias::sought()))
+        .join(Join::subquery(select.fenced(), &rows).lateral())
 }
 
 #[derive(Default)]

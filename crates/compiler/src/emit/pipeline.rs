@@ -106,7 +106,9 @@ impl Emitter {
             Combination::Optional(condition) => {
                 self.optional(left, right, condition.as_ref(), side, &inside)
             }
-            Combination::Minus(shared) => minus(left, right, shared, side, &inside, outside),
+            Combination::Minus(shared) => {
+                minus(left, right, shared.as_ref(), side, &inside, outside)
+            }
         }
     }
 
@@ -222,7 +224,7 @@ fn join(
 fn minus(
     mut left: Relation,
     right: Relation,
-    shared: &VariableSet,
+    shared: Option<&VariableSet>,
     side: Side,
     inside: &Outside,
     outside: &Outside,
@@ -243,9 +245,9 @@ fn minus(
             .chain(outside.substituted.get(&variable).map(Value::is_unbound))
             .collect::<Vec<_>>()
     };
-    let overlaps: Vec<_> = shared.iter().map(overlap).collect();
+    let overlaps = shared.map(|shared| Vec::from_iter(shared.iter().map(overlap)));
     let mut conditions = compatibility(&left.bindings, &right.bindings);
-    if !overlaps.iter().any(Vec::is_empty) {
+    if let Some(overlaps) = overlaps.filter(|overlaps| !overlaps.iter().any(Vec::is_empty)) {
         conditions.push(disjunction(overlaps.into_iter().map(conjunction)));
     }
     let mut matches = right.into_select();

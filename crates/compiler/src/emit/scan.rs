@@ -129,9 +129,8 @@ impl Emitter {
 /// The id that a position must hold.
 fn known_id(quad: &Quad, position: usize, outside: &Outside) -> Option<Expr> {
     let variable = match &quad.slots[position] {
-        Slot::Constant(constant) => {
-            return Some(Expr::bigint(constant.id.map_or(NO_TERM, |id| id.0)));
-        }
+        Slot::Constant(constant) if constant.is_absent() => return Some(Expr::bigint(NO_TERM)),
+        Slot::Constant(constant) => return Some(Value::constant(constant).to_id()),
         Slot::Variable(variable) => *variable,
         Slot::Any => return None,
     };

@@ -73,6 +73,9 @@ pub(super) fn instantiate(mut relation: Relation, templates: &[Template]) -> Ins
 fn row(template: &Template, bindings: &BTreeMap<Variable, (Cell, Value)>) -> Option<Row> {
     let [subject, predicate, object] = template.triple.each_ref().map(Some);
     let mut conditions = Vec::new();
+    // A quad with a new term cannot be there to delete. But if the row names its own graph it must
+    // reach the check of rights, or a refusal would tell the caller which terms the store holds.
+    let only_stored = !template.adds && !matches!(template.graph, Some(Slot::Variable(_)));
     let filled = [template.graph.as_ref(), subject, predicate, object]
         .into_iter()
         .zip(ALLOWED)
@@ -85,13 +88,17 @@ fn row(template: &Template, bindings: &BTreeMap<Variable, (Cell, Value)>) -> Opt
                         kinds: Kinds::IRI,
                     });
                 }
-                Some(Slot::Constant(constant)) => (
-                    settled_cell(&Value::constant(constant)),
-                    Value::constant(constant),
-                ),
+                Some(Slot::Constant(constant)) => {
+                    let value = Value::constant(constant);
+                    let cell = match constant.deferred {
+                        Some(_) => open_cell(&value, value.to_id()),
+                        None => settled_cell(&value),
+                    };
+                    (cell, value)
+                }
                 Some(slot) => bindings.get(&slot.variable()?)?.clone(),
             };
-            if !template.adds && cell.term.is_some() {
+            if only_stored && cell.term.is_some() {
                 conditions.push(cell.id.clone().present());
             }
             if !(value.certain && value.kinds.within(allowed)) {
@@ -129,7 +136,14 @@ fn cell(relation: &mut Relation, value: &Value) -> Cell {
     if value.has_id() || value.kinds.within(Kinds::BLANK) {
         return settled_cell(value);
     }
-    let id = relation.name(Value::id(value.to_id(), value.kinds)).sql;
+    open_cell(
+        value,
+        relation.name(Value::id(value.to_id(), value.kinds)).sql,
+    )
+}
+
+/// For a value of which only the statement finds out whether it has an `id`.
+fn open_cell(value: &Value, id: Expr) -> Cell {
     Cell {
         term: Some(value.to_term().when(id.clone().missing())),
         id,

@@ -32,7 +32,7 @@ fn distinct_id(value: &Value) -> Expr {
     match &value.form {
         Form::Constant(constant) if constant.id.is_none() => {
             let unused = Expr::id(TermId::new(Tag::of(constant.term.as_ref()), 0));
-            coalesce([call("term_id", [value.to_term()]), unused]).once()
+            coalesce([value.to_id(), unused])
         }
         _ => value.to_id(),
     }

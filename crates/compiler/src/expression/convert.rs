@@ -5,7 +5,7 @@ use quadrille_model::{Kind, Tag, TermId};
 
 use super::{Form, Kinds, Value};
 use crate::Parameter;
-use crate::sql::{Alias, Expr, Select, Type, call, case, disjunction};
+use crate::sql::{Alias, Expr, Name, Select, Type, call, case, disjunction};
 use crate::statement::encode;
 
 /// Something from the dictionary's row for `id`.
@@ -16,6 +16,11 @@ pub(crate) fn stored(id: &Expr, read: impl FnOnce(&Alias) -> Select) -> Expr {
         .conditions
         .insert(0, terms.column("id").equals(id.clone()));
     select.scalar()
+}
+
+/// The column of [`Alias::sought`] that holds the id of a deferred IRI.
+pub(crate) fn sought_id(place: usize) -> Name {
+    Name::Numbered("id", place as u32 + 1)
 }
 
 /// The kinds that have one tag and one `kind` code. Other literals have many.
@@ -62,9 +67,11 @@ impl Value {
         let sql = self.sql.clone();
         match &self.form {
             Form::Unbound | Form::Id => sql,
-            Form::Constant(constant) => constant
-                .id
-                .map_or_else(|| call("term_id", [self.to_term()]).once(), Expr::id),
+            Form::Constant(constant) => match (constant.id, constant.deferred) {
+                (Some(id), _) => Expr::id(id),
+                (_, Some(place)) => Alias::sought().column(sought_id(place)),
+                _ => call("term_id", [self.to_term()]).once(),
+            },
             Form::Boolean => call("boolean_id", [sql]),
             Form::Integer { .. } if self.has_id() => call("integer_id", [sql.cast(Type::BigInt)]),
             Form::Iri => call("iri_id", [sql]),

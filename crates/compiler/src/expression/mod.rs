@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use quadrille_syntax::algebra::{Comparison, Variable};
 
 pub(crate) use compare::same_term;
-pub(crate) use convert::stored;
+pub(crate) use convert::{sought_id, stored};
 pub(crate) use order::sort_keys;
 pub(crate) use value::{Form, Kinds, Value};
 

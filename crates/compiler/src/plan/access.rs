@@ -1,11 +1,12 @@
 //! How many quads a pattern matches, and which index finds them cheapest.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use quadrille_model::{Scope, TermId};
 
 use super::estimate::{Estimate, HEAP_ROW, INDEX_ROW, PROBE};
-use super::{Quad, Slot, VariableSet};
+use super::{Quad, Slot, Step, VariableSet};
 use crate::{PredicateStatistics, Statistics};
 
 /// The quads table's indexes, by their first column.
@@ -67,7 +68,7 @@ impl Figures {
         let absent = quad
             .slots
             .iter()
-            .any(|slot| matches!(slot, Slot::Constant(constant) if constant.id.is_none()));
+            .any(|slot| matches!(slot, Slot::Constant(constant) if constant.is_absent()));
         figures.matches = match (&quad.slots[2], &quad.object_ranges) {
             _ if absent => 0.0,
             (Slot::Constant(_), _) if measured.is_empty() => figures.quads / figures.objects,
@@ -110,6 +111,32 @@ impl Figures {
             subjects: distinct(measured().map(|one| one.subjects).sum(), 0.2),
             objects: distinct(measured().map(|one| one.objects).sum(), 0.3),
             matches: total,
+        }
+    }
+}
+
+/// A join can give a variable no more values than its narrowest pattern has. So of the values that
+/// reach `?product a :Laptop`, the share that matches is a share of products, not of all that has a type.
+pub(super) fn narrow_subjects(steps: &mut [Step]) {
+    let mut domains = HashMap::new();
+    for quad in steps.iter_mut().filter_map(Step::joined_quad_mut) {
+        let Figures {
+            subjects, objects, ..
+        } = quad.figures;
+        let objects = (!quad.object_recurs).then_some(objects);
+        for (slot, values) in [(&quad.slots[0], Some(subjects)), (&quad.slots[2], objects)] {
+            if let Some((variable, values)) = slot.variable().zip(values) {
+                let domain = domains.entry(variable).or_insert(values);
+                *domain = values.min(*domain);
+            }
+        }
+    }
+    for quad in steps.iter_mut().filter_map(Step::joined_quad_mut) {
+        let figures = &mut quad.figures;
+        if let Some(domain) = quad.slots[0].variable().map(|subject| domains[&subject])
+            && matches!(quad.slots[1], Slot::Constant(_))
+        {
+            figures.subjects = figures.subjects.min(domain.max(figures.matches));
         }
     }
 }

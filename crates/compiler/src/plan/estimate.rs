@@ -1,7 +1,9 @@
 //! What a plan yields and costs when some of its variables are given.
 
+use quadrille_syntax::algebra::{Comparison, Function};
+
 use super::schedule::schedule;
-use super::{Closure, Graphs, Node, Plan, Scalar, Slot, VariableSet};
+use super::{Closure, Graphs, Node, Operation, Plan, Scalar, Slot, VariableSet};
 use crate::descend;
 
 // Costs are in microseconds, as measured with every page in memory.
@@ -189,6 +191,22 @@ impl Closure {
 }
 
 impl Scalar {
+    /// A guess at the share of solutions that meet this condition.
+    pub(super) fn selectivity(&self) -> f64 {
+        let of = |scalar: &Self| match scalar {
+            Self::Apply(
+                Operation::Compare(Comparison::Equal) | Operation::Call(Function::SameTerm),
+                _,
+            ) => 0.1,
+            Self::Apply(Operation::Bound, _) | Self::Exists(_) => 0.5,
+            _ => 0.3,
+        };
+        match self {
+            Self::Apply(Operation::Not, operands) => 1.0 - of(&operands[0]),
+            _ => of(self),
+        }
+    }
+
     /// The cost of one evaluation.
     pub(super) fn cost(&self, bound: &VariableSet) -> f64 {
         let mut cost = 0.3;

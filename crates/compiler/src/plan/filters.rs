@@ -12,8 +12,12 @@ use super::{
 };
 use crate::descend;
 
-/// The step for one condition. `?x = <a>` and `?x IN (<a>, "b")` become a join with those terms.
+/// The step for one condition. `?x = <a>` and `?x IN (<a>, "b")` become a join with those terms,
+/// and a NOT EXISTS of plain patterns an anti-join, which can be hashed.
 pub(super) fn step(condition: Scalar, certain: &VariableSet) -> Step {
+    if let Some(pattern) = excluded_pattern(&condition).filter(|it| it.certain.meets(certain)) {
+        return Step::combine(Combination::Minus(None), pattern.clone());
+    }
     match candidates(&condition).filter(|(variable, _)| certain.contains(*variable)) {
         Some((variable, terms)) => {
             let mut seen = HashSet::new();
@@ -30,6 +34,21 @@ pub(super) fn step(condition: Scalar, certain: &VariableSet) -> Step {
             Step::combine(Combination::Join, Plan::new(Node::Values(values)))
         }
         None => Step::Filter(condition),
+    }
+}
+
+/// The pattern of a NOT EXISTS in which substituting a value is the same as joining with it.
+fn excluded_pattern(condition: &Scalar) -> Option<&Plan> {
+    let Scalar::Apply(Operation::Not, operands) = condition else {
+        return None;
+    };
+    let is_scan = |step: &Step| {
+        let joined = step.joined().map(|joined| &joined.node);
+        matches!(joined, Some(Node::Quad(_) | Node::Graphs(_)))
+    };
+    match &operands[0] {
+        Scalar::Exists(pattern) if pattern.steps().iter().all(is_scan) => Some(pattern),
+        _ => None,
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use oxrdf::{Literal, NamedNode, Term};
+use oxrdf::{Literal, NamedNode, Term, TermRef};
 use quadrille_model::TermId;
 use quadrille_syntax::algebra::{
     self, Aggregate, Expression, Function, Pattern, SetFunction, TermPattern, Variable, Variables,
@@ -62,7 +62,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn constant(&self, term: impl Into<Term>) -> Rc<Constant> {
         let term = term.into();
         let id = TermId::inline(term.as_ref()).or_else(|| self.context.terms.get(&term).copied());
-        Rc::new(Constant { term, id })
+        let is_this = |iri: &NamedNode| TermRef::from(iri) == term.as_ref();
+        let deferred = self.context.deferred.iter().position(is_this);
+        Rc::new(Constant { term, id, deferred })
     }
 
     pub(super) fn slot(&self, term: &TermPattern) -> Slot {
@@ -121,7 +123,7 @@ impl<'a> Lowering<'a> {
                 if shared.is_empty() {
                     return Ok(left);
                 }
-                graph.apply(left, Step::combine(Combination::Minus(shared), right))
+                graph.apply(left, Step::combine(Combination::Minus(Some(shared)), right))
             }
             Pattern::Filter { inner, condition } => {
                 let inner = self.pattern(inner, graph)?;

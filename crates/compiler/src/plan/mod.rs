@@ -68,6 +68,8 @@ pub(crate) struct Constant {
     pub(crate) term: Term,
     /// `None` if the term is not in the dictionary, or was not looked up.
     pub(crate) id: Option<TermId>,
+    /// Its place among the [deferred](crate::Context::deferred) IRIs.
+    pub(crate) deferred: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -159,8 +161,9 @@ pub(crate) struct Combine {
 pub(crate) enum Combination {
     Join,
     Optional(Option<Scalar>),
-    /// With the variables that the two sides may share.
-    Minus(VariableSet),
+    /// Removes the solutions that are compatible with one on the right. For MINUS the two must also
+    /// both bind one of these variables; for NOT EXISTS they need not.
+    Minus(Option<VariableSet>),
     Lateral,
 }
 
@@ -206,6 +209,13 @@ pub(crate) struct Select {
     pub(crate) distinct: bool,
     pub(crate) offset: u64,
     pub(crate) limit: Option<u64>,
+}
+
+impl Constant {
+    /// For a constant of a pattern, which has been looked up unless it is deferred.
+    pub(crate) fn is_absent(&self) -> bool {
+        self.id.is_none() && self.deferred.is_none()
+    }
 }
 
 impl Slot {
@@ -265,6 +275,16 @@ impl Step {
             Self::Combine(combine) if matches!(combine.kind, Combination::Join) => {
                 Some(&combine.right)
             }
+            _ => None,
+        }
+    }
+
+    fn joined_quad_mut(&mut self) -> Option<&mut Quad> {
+        match self {
+            Self::Combine(combine) => match (&combine.kind, &mut combine.right.node) {
+                (Combination::Join, Node::Quad(quad)) => Some(quad),
+                _ => None,
+            },
             _ => None,
         }
     }

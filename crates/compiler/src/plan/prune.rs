@@ -2,6 +2,7 @@
 
 use quadrille_syntax::algebra::{SetFunction, Variable};
 
+use super::access::narrow_subjects;
 use super::filters::Restrictions;
 use super::lower::Lowering;
 use super::{
@@ -107,6 +108,7 @@ impl Lowering<'_> {
             }
         }
         kept.reverse();
+        narrow_subjects(&mut kept);
         kept
     }
 

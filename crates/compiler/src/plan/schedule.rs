@@ -11,6 +11,8 @@ use super::{Combination, Combine, Node, Slot, Step, VariableSet, filters};
 
 /// How many first steps are tried, each completed greedily.
 const MOST_STARTS: usize = 6;
+/// Once an order costs less than this for each step, trying another takes longer than it could save.
+const CHEAP_STEP: f64 = 40.0;
 /// Longer pipelines get one try.
 const LONGEST_RETRIED: usize = 24;
 /// A split lookup repeats its plan in the statement, so only small ones get it.
@@ -75,6 +77,10 @@ pub(super) fn schedule(
         let ceiling = best
             .as_ref()
             .map_or(f64::INFINITY, |best| best.estimate.cost);
+        // A plan that is given values may be repeated, which multiplies what a better order saves.
+        if ceiling < CHEAP_STEP * steps.len() as f64 && given.is_empty() {
+            break;
+        }
         best = search.complete(start.clone(), first, ceiling).or(best);
     }
     let Progress {
@@ -242,7 +248,11 @@ impl Search<'_> {
                 let cost = rows * condition.cost(&progress.certain);
                 (
                     Estimate {
-                        rows: if counted { rows } else { rows * 0.3 },
+                        rows: if counted {
+                            rows
+                        } else {
+                            rows * condition.selectivity()
+                        },
                         cost,
                     },
                     -1.0,

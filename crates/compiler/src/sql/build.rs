@@ -256,8 +256,15 @@ impl Aggregate {
 }
 
 impl Alias {
+    pub(super) const SOUGHT: char = '?';
+
     pub(crate) fn new(letter: char) -> Self {
         Self(Rc::new(letter))
+    }
+
+    /// The one row in which a statement looks up ids for all its parts. Every such alias is the same.
+    pub(crate) fn sought() -> Self {
+        Self::new(Self::SOUGHT)
     }
 
     pub(crate) fn column(&self, name: impl Into<Name>) -> Expr {

@@ -244,6 +244,9 @@ impl<'a> Printer<'a> {
     }
 
     fn alias(&mut self, alias: &Alias) {
+        if *alias.0 == Alias::SOUGHT {
+            return self.push("sought");
+        }
         let next = self.aliases.len() + 1;
         let number = *self.aliases.entry(Rc::as_ptr(&alias.0)).or_insert(next);
         self.out.push(*alias.0);

@@ -110,6 +110,7 @@ impl Library {
         Context {
             dataset: &self.dataset,
             terms: &self.terms,
+            deferred: &[],
             statistics: &self.statistics,
             guard: None,
             with_steps: true,

@@ -66,12 +66,18 @@ impl Serve {
         let address = listener.local_addr()?;
         let _ = terminal::print(format_args!("Quadrille is listening on http://{address}/"));
         let maintained = store.clone();
-        let maintenance = tokio::spawn(async move { maintained.maintain().await });
-        server
-            .serve(store, listener, shutdown.requested().map(drop))
-            .await;
+        let is_embedded = system.config.store.database_url.is_none();
+        let maintenance = tokio::spawn(async move {
+            if is_embedded {
+                maintained.warm_up().await;
+            }
+            maintained.maintain().await
+        });
+        // On a worker, a connection is answered by the thread that accepted it.
+        let served =
+            tokio::spawn(server.serve(store, listener, shutdown.requested().map(drop))).await;
         maintenance.abort();
-        Ok(())
+        Ok(served?)
     }
 }
 

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use oxrdf::Term;
+use oxrdf::{NamedNode, Term};
 use quadrille_compiler::{Needs, Statistics};
 use quadrille_model::{TermHash, TermId};
 use sqlx::PgConnection;
@@ -27,6 +27,9 @@ use crate::{Error, Rights};
 
 /// The code that `quadrille.guard` raises, and that for a partition which has since been dropped.
 const STALE: [&str; 2] = ["QD001", "42P01"];
+
+/// A statement looks up this many IRIs faster than a round trip can.
+const MOST_DEFERRED: usize = 4;
 
 impl Error {
     /// Whether a statement failed because the catalog changed after it was compiled.
@@ -53,6 +56,8 @@ pub(crate) struct Catalog<'a> {
     terms: HashMap<Term, TermId>,
     unsought: Vec<(&'a Term, TermHash)>,
     absent: Vec<TermHash>,
+    deferred: Vec<NamedNode>,
+    statistics: Statistics,
 }
 
 struct Asked {
@@ -71,6 +76,8 @@ impl<'a> Catalog<'a> {
             terms: HashMap::with_capacity(needs.terms.len()),
             unsought: Vec::new(),
             absent: Vec::new(),
+            deferred: Vec::new(),
+            statistics: Statistics::default(),
         };
         catalog.start(match caching {
             Caching::Guarded(cache) => *cache.stamp(),
@@ -113,6 +120,10 @@ impl<'a> Catalog<'a> {
         &self.terms
     }
 
+    pub(crate) fn deferred(&self) -> &[NamedNode] {
+        &self.deferred
+    }
+
     fn ask(&mut self, question: Question) -> Option<Arc<Reply>> {
         let cache = self.cache();
         let asked = match self.questions.entry(question) {
@@ -144,7 +155,7 @@ impl<'a> Catalog<'a> {
                 .iter()
                 .filter(|(_, asked)| asked.reply.is_none());
             let open: Vec<_> = open.map(|(question, _)| question.clone()).collect();
-            if open.is_empty() && self.unsought.is_empty() && self.stamp.is_some() {
+            if open.is_empty() && self.stamp.is_some() && self.defer_unsought() {
                 return Ok(outcome);
             }
             self.fetch(connection, open).await?;
@@ -152,6 +163,21 @@ impl<'a> Catalog<'a> {
                 asked.in_this_run = false;
             }
         }
+    }
+
+    /// Leaves the terms that the cache lacks to the statement, if it can take them all.
+    fn defer_unsought(&mut self) -> bool {
+        let terms = || self.unsought.iter().map(|&(term, _)| term);
+        let can_defer = self.unsought.len() <= MOST_DEFERRED
+            && terms().all(|term| self.needs.can_defer(term, &self.terms, &self.statistics));
+        if can_defer {
+            self.deferred = terms()
+                .filter_map(|term| term.clone().try_into().ok())
+                .collect();
+            // The order of a hash set must not make another statement of the same query.
+            self.deferred.sort_unstable();
+        }
+        can_defer
     }
 
     async fn fetch(
@@ -221,7 +247,11 @@ impl<'a> Catalog<'a> {
         Ok(())
     }
 
-    pub(crate) fn statistics(&mut self) -> Statistics {
+    pub(crate) fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    pub(crate) fn ask_for_statistics(&mut self) {
         let mut statistics = Statistics::default();
         statistics
             .partitions
@@ -231,6 +261,6 @@ impl<'a> Catalog<'a> {
             let id = self.terms.get(&Term::from(predicate.clone()));
             statistics.predicates.extend(id.copied().zip(sizes));
         }
-        statistics
+        self.statistics = statistics;
     }
 }

@@ -35,6 +35,17 @@ impl Store {
         }
     }
 
+    /// Reads what queries need into PostgreSQL's buffers, if it fits. For a PostgreSQL that has just
+    /// started and serves nothing else: the first touch of a page costs as much as ten lookups.
+    pub async fn warm_up(&self) {
+        if let Err(error) = self
+            .run_outside_transaction("SELECT quadrille.warm_up()".into())
+            .await
+        {
+            tracing::debug!(?error, "could not warm the buffers");
+        }
+    }
+
     /// One round, unless another process is in the middle of one.
     pub async fn maintain_once(&self) -> Result<(), Error> {
         // A lock held by an idle transaction works behind a pooler, and goes when its holder dies.

@@ -133,9 +133,10 @@ async fn prepare(
         for warning in regex_warnings(request.needs, catalog) {
             warning.add_to(&mut resolved.warnings);
         }
-        (resolved, catalog.statistics())
+        catalog.ask_for_statistics();
+        resolved
     };
-    let (resolved, statistics) = catalog.settle(connection, reason).await?;
+    let resolved = catalog.settle(connection, reason).await?;
     let Resolved {
         dataset,
         default,
@@ -147,7 +148,8 @@ async fn prepare(
     let context = Context {
         dataset: &dataset,
         terms: catalog.terms(),
-        statistics: &statistics,
+        deferred: catalog.deferred(),
+        statistics: catalog.statistics(),
         guard: guard.as_ref(),
         with_steps: preparation.purpose == Purpose::Explain,
     };
