@@ -11,6 +11,8 @@ pub(super) const PROBE: f64 = 1.8;
 pub(super) const INDEX_ROW: f64 = 0.1;
 pub(super) const HEAP_ROW: f64 = 0.15;
 pub(super) const HASH_ROW: f64 = 0.12;
+/// A function that reads the dictionary or is written in PL/pgSQL, as most are.
+const CALL: f64 = 4.0;
 
 /// From here on, a hash table beats a sort, and a cache of terms pays for itself.
 const MANY_ROWS: f64 = 2_000.0;
@@ -209,7 +211,7 @@ impl Scalar {
 
     /// The cost of one evaluation.
     pub(super) fn cost(&self, bound: &VariableSet) -> f64 {
-        let mut cost = 0.3;
+        let mut cost = 0.3 + CALL * self.calls() as f64;
         self.for_each_pattern(&mut |pattern| cost += pattern.estimate(bound).cost);
         cost
     }

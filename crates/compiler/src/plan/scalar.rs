@@ -53,6 +53,14 @@ impl Scalar {
         }
     }
 
+    pub(super) fn calls(&self) -> usize {
+        let Self::Apply(operation, operands) = self else {
+            return 0;
+        };
+        usize::from(matches!(operation, Operation::Call(_)))
+            + descend(|| operands.iter().map(Self::calls).sum::<usize>())
+    }
+
     pub(super) fn variables(&self) -> VariableSet {
         let mut variables = VariableSet::default();
         self.for_each_leaf(&mut |leaf| match leaf {

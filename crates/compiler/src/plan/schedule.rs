@@ -84,11 +84,8 @@ pub(super) fn schedule(
         best = search.complete(start.clone(), first, ceiling).or(best);
     }
     let Progress {
-        mut entries,
-        estimate,
-        ..
+        entries, estimate, ..
     } = best.unwrap_or(start);
-    search.compute_early(&mut entries);
     Schedule { entries, estimate }
 }
 
@@ -217,7 +214,8 @@ impl Search<'_> {
             }
             next = self.moves(&progress).min_by(Move::compare);
         }
-        Some(progress)
+        progress.estimate.cost += self.compute_early(&mut progress.entries, &progress.certain);
+        (progress.estimate.cost < ceiling).then_some(progress)
     }
 
     fn moves(&self, progress: &Progress) -> impl Iterator<Item = Move> {
@@ -258,13 +256,8 @@ impl Search<'_> {
                     -1.0,
                 )
             }
-            Step::Extend(_, scalar) => (
-                Estimate {
-                    rows,
-                    cost: rows * scalar.cost(&progress.certain),
-                },
-                unhurried(rows),
-            ),
+            // Its cost is added once its place is final.
+            Step::Extend(..) => (Estimate { rows, cost: 0.0 }, unhurried(rows)),
             Step::Nonce(_) => (Estimate { rows, cost: rows }, rows),
             Step::Combine(combine) => {
                 let outcome;
@@ -363,16 +356,18 @@ impl Search<'_> {
         (choice, Estimate { rows, cost })
     }
 
-    /// Moves each computed value back to where there are fewest rows to compute it for.
-    fn compute_early(&self, entries: &mut [Entry]) {
+    /// Moves each computed value back to where there are fewest rows to compute it for, and returns
+    /// what they all cost.
+    fn compute_early(&self, entries: &mut [Entry], bound: &VariableSet) -> f64 {
+        let mut cost = 0.0;
         for index in 0..entries.len() {
             let Entry {
                 step, rows_before, ..
             } = entries[index];
             let rule = &self.rules[step];
-            if !matches!(self.steps[step], Step::Extend(..)) {
+            let Step::Extend(_, scalar) = &self.steps[step] else {
                 continue;
-            }
+            };
             let (mut best, mut fewest) = (index, rows_before);
             let mut certain = VariableSet::default();
             let earliest = entries[..index]
@@ -390,6 +385,8 @@ impl Search<'_> {
             }
             entries[index].rows_before = fewest;
             entries[best..=index].rotate_right(1);
+            cost += fewest * scalar.cost(bound);
         }
+        cost
     }
 }

@@ -37,6 +37,17 @@ fn a_rare_constant_leads_and_a_common_one_follows() {
 }
 
 #[test]
+fn a_large_not_exists_is_hashed_and_a_small_one_looked_up() {
+    let with = |author| {
+        plan(&format!(
+            "SELECT * {{ ?b :author {author} FILTER NOT EXISTS {{ ?b :topic [] }} }}"
+        ))
+    };
+    assert!(with("?who").contains("hash minus"));
+    assert!(!with(":austen").contains("hash"));
+}
+
+#[test]
 fn constants_of_one_kind_share_a_statement() {
     let with = |author, year| {
         let query = format!("SELECT * {{ ?b :author {author}; :year ?y FILTER(?y > {year}) }}");
