@@ -10,7 +10,7 @@ pub(super) fn cast(target: &str, term: &Term) -> Evaluated<Term> {
         Value::Blank => return Err(Failure::Error),
         Value::Iri(iri) if target == "string" => return Ok(Term::string(iri)),
         // The table of casts says nothing of these.
-        Value::Tagged(..) | Value::Date(_) | Value::Malformed | Value::Opaque => {
+        Value::Tagged(..) | Value::Date(_) | Value::Duration | Value::Malformed | Value::Opaque => {
             return Err(Failure::Declined);
         }
         // Longer numerals exceed this evaluator's own integers.

@@ -15,6 +15,8 @@ pub(super) enum Value<'t> {
     Boolean(bool),
     DateTime(DateTime),
     Date(Date),
+    /// The result of TIMEZONE. Operators on it are a store's own addition.
+    Duration,
     String(&'t str),
     Tagged(&'t str, &'t str),
     /// A number or a boolean that is ill-typed, and therefore false.
@@ -45,6 +47,7 @@ impl<'t> Value<'t> {
             },
             "dateTime" => lexical.parse().map_or(Self::Opaque, Self::DateTime),
             "date" => lexical.parse().map_or(Self::Opaque, Self::Date),
+            "dayTimeDuration" => Self::Duration,
             "integer" | "int" | "byte" | "decimal" | "float" | "double" => {
                 Number::parse(lexical, datatype).map_or(Self::Malformed, Self::Number)
             }
@@ -60,7 +63,7 @@ impl<'t> Value<'t> {
     }
 
     pub(super) fn is_temporal(&self) -> bool {
-        matches!(self, Self::DateTime(_) | Self::Date(_))
+        matches!(self, Self::DateTime(_) | Self::Date(_) | Self::Duration)
     }
 
     /// The effective boolean value.
