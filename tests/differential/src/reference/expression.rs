@@ -162,6 +162,7 @@ fn infix(operator: &str, left: &Term, right: &Term) -> Evaluated<Term> {
         ">=" => test(Ordering::is_ge),
         // Date arithmetic is an extension, with cases of its own.
         "-" if a.is_temporal() && b.is_temporal() => Err(Failure::Declined),
+        _ if matches!(a, Value::Duration) || matches!(b, Value::Duration) => Err(Failure::Declined),
         _ => Ok(a.number()?.apply(operator, b.number()?)?.term()),
     }
 }
