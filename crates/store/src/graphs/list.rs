@@ -1,6 +1,6 @@
 //! Listing the named graphs.
 
-use oxrdf::NamedNodeRef;
+use oxrdf::{GraphNameRef, NamedNodeRef};
 use quadrille_model::escape_text;
 use serde::Serialize;
 use sqlx::PgConnection;
@@ -66,11 +66,14 @@ async fn single(
     rights: &Rights,
     filter: &GraphFilter,
 ) -> Result<GraphPage, Error> {
-    let entry = match &filter.graph {
-        Some(iri) => {
+    let entry = match (&filter.graph, filter.id) {
+        (Some(iri), _) => {
             GraphEntry::find(connection, rights, NamedNodeRef::new_unchecked(iri).into()).await?
         }
-        None => GraphEntry::with_id(connection, rights, filter.id.unwrap_or_default()).await?,
+        (None, Some(0) | None) => {
+            GraphEntry::find(connection, rights, GraphNameRef::DefaultGraph).await?
+        }
+        (None, Some(id)) => GraphEntry::with_id(connection, rights, id).await?,
     };
     let fits = |entry: &GraphEntry| {
         let iri = entry.iri.as_deref().unwrap_or_default();
