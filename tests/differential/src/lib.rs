@@ -63,7 +63,9 @@ fn round(
     install(server, &store);
     for number in 0..queries {
         let mut attempt = |is_update: bool| {
-            let trial = draw(&mut generator, &store, is_update, number, report);
+            // It labels new blank nodes, so an update and the query after it need different ones.
+            let serial = 2 * number + usize::from(is_update);
+            let trial = draw(&mut generator, &store, is_update, serial, report);
             report.count(&trial);
             if let Some(fault) = trial.fault(server) {
                 let name = format!("seed-{seed}-request-{number}");

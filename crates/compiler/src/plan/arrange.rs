@@ -219,7 +219,7 @@ fn arrange_closure(closure: &mut Closure, given: &Given<'_>) {
     let unknown_graph = closure.graph.each.filter(|id| !bound.contains(*id));
     // A zero-length path matches a given term anywhere, but a variable only on the graph's nodes.
     let from_term = closure.ends.iter().any(|end| end.is_known(&given.fixed));
-    closure.seeds = match (closure.reflexive, start_known) {
+    closure.seeds = match (closure.may_stay, start_known) {
         (true, _) if from_term => {
             unknown_graph.map(|id| Plan::graphs(&closure.graph, id, Slot::Any))
         }

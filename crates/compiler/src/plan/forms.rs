@@ -223,6 +223,7 @@ impl Lowering<'_> {
             step: quad([Slot::Variable(from), Slot::Any, Slot::Variable(to)]).then(to_blank),
             step_ends: [from, to],
             reflexive: true,
+            may_stay: true,
             repeats: true,
             seeds: None,
         })));

@@ -135,6 +135,8 @@ pub(crate) struct Closure {
     pub(crate) step: Plan,
     pub(crate) step_ends: [Variable; 2],
     pub(crate) reflexive: bool,
+    /// Whether a walk can have no length, if only because a step can have none.
+    may_stay: bool,
     pub(crate) repeats: bool,
     /// Finds the graphs and nodes to start from, unless they are given.
     pub(crate) seeds: Option<Plan>,

@@ -56,6 +56,7 @@ impl Lowering<'_> {
                     step: step.into_pipeline(),
                     step_ends,
                     reflexive: !matches!(path, Path::OneOrMore(_)),
+                    may_stay: may_stay(path),
                     repeats: !matches!(path, Path::ZeroOrOne(_)),
                     seeds: None,
                 }))
@@ -63,4 +64,14 @@ impl Lowering<'_> {
         };
         Ok(Plan::new(node))
     }
+}
+
+fn may_stay(path: &Path) -> bool {
+    descend(|| match path {
+        Path::Predicate(_) | Path::Negated(_) => false,
+        Path::ZeroOrOne(_) | Path::ZeroOrMore(_) => true,
+        Path::Inverse(inner) | Path::OneOrMore(inner) => may_stay(inner),
+        Path::Sequence(parts) => parts.iter().all(may_stay),
+        Path::Alternative(options) => options.iter().any(may_stay),
+    })
 }
