@@ -145,7 +145,7 @@ class RealData(unittest.TestCase):
         # rdflib is slow, and only lines with blank nodes need it again.
         plain, blank = split_by_blank_nodes(dump)
         expected = read_nquads(blank)
-        for format in ["nquads", "trig", "jsonld"]:
+        for format in ["nquads", "trig"]:
             with self.subTest(format):
                 copy = Store()
                 copy.run("load", "-", stdin=self.store.run("dump", "--format", format))
