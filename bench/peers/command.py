@@ -36,7 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--oxigraph", type=Path, metavar="DIR", help="holds oxigraph or bin/oxigraph")
     parser.add_argument("--virtuoso", type=Path, metavar="DIR", help="holds virtuoso-t or bin/virtuoso-t, and isql")
     parser.add_argument("--products", type=int, default=10_000, metavar="N", help="the size of all the data")
-    parser.add_argument("--seconds", type=float, default=7, help="about how long each run of the driver is measured")
+    parser.add_argument("--seconds", type=float, default=20, help="about how long each run of the driver is measured")
     parser.add_argument("--timeout", type=float, default=10, help="the seconds that one query may take")
     parser.add_argument(
         "--stores", nargs="+", choices=STORES, default=list(STORES), help="the others show their last figures"

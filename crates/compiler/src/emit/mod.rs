@@ -74,6 +74,8 @@ fn after_looking_up(iris: &[NamedNode], select: Select) -> Select {
 struct Emitter {
     /// Each list of several partitions that is read, and the name of their union.
     partition_unions: RefCell<Vec<(Vec<PartitionId>, Alias)>>,
+    /// Within a LATERAL that draws random values, the nonce of the solution that it is evaluated for.
+    occasion: RefCell<Option<Expr>>,
 }
 
 /// The values that a plan gets from the query around it.

@@ -45,8 +45,7 @@ impl Emitter {
                     relation.merge([(*variable, value)].into());
                 }
                 Step::Nonce(variable) => {
-                    let nonce =
-                        Value::string(builtin("gen_random_uuid", []).cast(Type::Text)).always();
+                    let nonce = Value::string(self.nonce()).always();
                     relation.bindings.insert(*variable, nonce);
                     relation = relation.project(outside.bypass()).into_relation();
                 }
@@ -56,6 +55,15 @@ impl Emitter {
             relation.declare_certain(&certain);
         }
         relation
+    }
+
+    /// PostgreSQL reuses a subquery's rows while its inputs stay the same, so the occasion is one.
+    fn nonce(&self) -> Expr {
+        let fresh = builtin("gen_random_uuid", []).cast(Type::Text);
+        match self.occasion.borrow().clone() {
+            Some(occasion) => fresh.infix("||", occasion),
+            None => fresh,
+        }
     }
 
     fn condition(&self, condition: &Scalar, bindings: &Bindings) -> Expr {
@@ -70,6 +78,14 @@ impl Emitter {
         live: &VariableSet,
         live_after: &VariableSet,
     ) -> Relation {
+        let outer_occasion = self.occasion.borrow().clone();
+        if matches!(combine.kind, Combination::Lateral) && combine.right.volatile {
+            let mut solutions = left.project(outside.bypass());
+            solutions.select = solutions.select.column(self.nonce(), "occasion");
+            self.occasion
+                .replace(Some(solutions.alias.column("occasion")));
+            left = solutions.into_relation();
+        }
         let inside = inside(&left, combine, outside);
         // The right side returns what is compared with the left, tested, or read later.
         let compared: VariableSet = left.bindings.keys().copied().collect();
@@ -93,6 +109,7 @@ impl Emitter {
             }
             Method::Lookup | Method::Hash { .. } => self.relation(&combine.right, &inside, &needed),
         };
+        self.occasion.replace(outer_occasion);
         let mut side = Side::LookedUp;
         if let Method::Hash { left_is_smaller } = combine.method {
             let left_side;

@@ -44,7 +44,7 @@ pub(crate) struct Plan {
     /// Every variable whose value outside could matter inside.
     pub(crate) mentioned: VariableSet,
     /// Whether two evaluations may differ.
-    volatile: bool,
+    pub(crate) volatile: bool,
     /// The number of nodes and steps.
     size: usize,
     estimates: RefCell<Vec<(VariableSet, estimate::Estimate)>>,
