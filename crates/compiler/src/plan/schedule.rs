@@ -114,10 +114,9 @@ fn rules(steps: &[Step]) -> Vec<Rule> {
         };
         unsettled.push(sensitive.difference(&certain));
         let conflicts = |&earlier: &usize| {
-            matches!(
-                (step, &steps[earlier]),
-                (Step::Nonce(_), _) | (_, Step::Nonce(_))
-            ) || unsettled[index].meets(&rules[earlier].binds)
+            step.draws_for_each_solution()
+                || steps[earlier].draws_for_each_solution()
+                || unsettled[index].meets(&rules[earlier].binds)
                 || unsettled[earlier].meets(&binds)
         };
         let after = (0..index).filter(conflicts).collect();

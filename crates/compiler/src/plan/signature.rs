@@ -210,6 +210,17 @@ impl Step {
         }
     }
 
+    /// Such a step keeps its place, since any other would change how often it draws.
+    pub(super) fn draws_for_each_solution(&self) -> bool {
+        match self {
+            Self::Nonce(_) => true,
+            Self::Combine(combine) => {
+                matches!(combine.kind, Combination::Lateral) && combine.right.volatile
+            }
+            Self::Filter(_) | Self::Extend(..) => false,
+        }
+    }
+
     /// The variables that this step may bind.
     pub(crate) fn binds(&self) -> VariableSet {
         match self {
