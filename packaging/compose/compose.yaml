@@ -7,7 +7,8 @@
 name: quadrille
 
 x-postgres: &postgres
-  image: postgres:18
+  # The major version of the Dockerfile, whose pg_dump refuses a newer server.
+  image: postgres:17
   shm_size: 1gb
   restart: unless-stopped
   healthcheck:
@@ -35,7 +36,7 @@ services:
     environment:
       POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?}
     volumes:
-      - primary:/var/lib/postgresql
+      - primary:/var/lib/postgresql/data
       - ./prepare-primary.sh:/docker-entrypoint-initdb.d/prepare-primary.sh:ro
 
   replica:
@@ -43,10 +44,12 @@ services:
     user: postgres
     entrypoint: [/usr/local/bin/run-replica.sh]
     environment:
+      # Below the volume, so that the script can rename a finished copy into place.
+      PGDATA: /var/lib/postgresql/data/replica
       PGHOST: primary
       PGPASSWORD: ${DATABASE_PASSWORD:?}
     volumes:
-      - replica:/var/lib/postgresql
+      - replica:/var/lib/postgresql/data
       - ./run-replica.sh:/usr/local/bin/run-replica.sh:ro
     depends_on:
       primary: {condition: service_healthy}
