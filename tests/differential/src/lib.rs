@@ -62,11 +62,7 @@ fn round(
     let mut store = generator.store();
     install(server, &store);
     for number in 0..queries {
-        let mut attempt = |is_update: bool| {
-            // It labels new blank nodes, so an update and the query after it need different ones.
-            let serial = 2 * number + usize::from(is_update);
-            let trial = draw(&mut generator, &store, is_update, serial, report);
-            report.count(&trial);
+        let attempt = |trial: Trial, store: &mut Store| {
             if let Some(fault) = trial.fault(server) {
                 let name = format!("seed-{seed}-request-{number}");
                 return Err(Box::new(Failure {
@@ -77,28 +73,39 @@ fn round(
                 }));
             }
             if let Some(Outcome::Applied(changed)) = trial.outcome {
-                store = changed;
+                *store = changed;
             }
             Ok(())
         };
+        // It labels new blank nodes, so an update and the query after it need different ones.
+        let serial = 2 * number;
         if number >= QUERIES_BEFORE_UPDATES && number % QUERIES_PER_UPDATE == 0 {
-            attempt(true)?;
+            let (trial, _) = draw(&mut generator, &store, true, serial + 1, report);
+            attempt(trial, &mut store)?;
         }
-        attempt(false)?;
+        let (trial, mut twin) = draw(&mut generator, &store, false, serial, report);
+        let text = trial.texts();
+        attempt(trial, &mut store)?;
+        // The same query about other nodes meets the statement that the server has kept.
+        let again = Trial::new(&store, Request::Query(Box::new(twin.query())), serial);
+        if let Some(trial) = again.filter(|again| again.texts() != text) {
+            attempt(trial, &mut store)?;
+        }
     }
     Ok(())
 }
 
 /// Draws requests until one has a single right answer. Most of those that return or change nothing
-/// are passed over.
+/// are passed over. Also returns the [twin](Generator::twin) that would draw its like.
 fn draw(
     generator: &mut Generator,
     store: &Store,
     is_update: bool,
     serial: usize,
     report: &mut Report,
-) -> Trial {
+) -> (Trial, Generator) {
     loop {
+        let twin = generator.twin();
         let request = match is_update {
             true => Request::Update(generator.update(store)),
             false => Request::Query(Box::new(generator.query())),
@@ -113,7 +120,8 @@ fn draw(
             None => trial.expected.is_empty(),
         };
         if !is_idle || generator.chance(25) {
-            return trial;
+            report.count(&trial);
+            return (trial, twin);
         }
     }
 }

@@ -45,6 +45,7 @@ impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match &self.form {
             Form::Select => self.select.write_head(f)?,
+            Form::Describe(targets) => write!(f, "DESCRIBE {} ", joined(targets, " "))?,
             Form::Ask => f.write_str("ASK ")?,
             Form::Construct(template) => {
                 let triples = template.iter().map(|triple| joined(triple, " "));

@@ -10,7 +10,7 @@ use crate::trial::Trial;
 /// With the generator's functions, all that a full run must exercise.
 #[rustfmt::skip]
 const OPERATORS: &[&str] = &[
-    "SELECT", "ASK", "CONSTRUCT", "FROM", "FROM NAMED", "NOT FROM", "VIRTUAL GRAPH",
+    "SELECT", "ASK", "CONSTRUCT", "DESCRIBE", "FROM", "FROM NAMED", "NOT FROM", "VIRTUAL GRAPH",
     "OPTIONAL", "UNION", "MINUS", "LATERAL", "GRAPH ?g", "GRAPH <g>", "FILTER", "BIND", "VALUES", "sub-select",
     "DISTINCT", "ORDER BY", "LIMIT", "OFFSET", "GROUP BY", "HAVING",
     "COUNT", "SUM", "AVG", "MIN", "MAX", "SAMPLE", "GROUP_CONCAT",

@@ -21,6 +21,7 @@ pub(crate) enum Form {
     Select,
     Ask,
     Construct(Vec<[Slot; 3]>),
+    Describe(Vec<Slot>),
 }
 
 /// `[NOT] FROM [NAMED] …`, or the same with USING.

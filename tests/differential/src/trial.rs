@@ -76,7 +76,7 @@ impl Trial {
         })
     }
 
-    fn texts(&self) -> (Option<String>, String) {
+    pub(crate) fn texts(&self) -> (Option<String>, String) {
         match &self.request {
             Request::Query(query) => (None, query.to_string()),
             Request::Update(operations) => (

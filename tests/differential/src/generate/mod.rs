@@ -90,11 +90,14 @@ impl Scope {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Generator {
     random: StdRng,
     /// How many nodes and named graphs the store draws on.
     nodes: usize,
     graphs: usize,
+    /// Added to the number of each node.
+    shift: usize,
 }
 
 impl Generator {
@@ -110,6 +113,15 @@ impl Generator {
             random,
             nodes,
             graphs,
+            shift: 0,
+        }
+    }
+
+    /// Makes what this one will, about other nodes.
+    pub(crate) fn twin(&self) -> Self {
+        Self {
+            shift: 1,
+            ..self.clone()
         }
     }
 

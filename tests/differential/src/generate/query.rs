@@ -33,7 +33,20 @@ impl Generator {
                     select,
                 )
             }
-            13..30 => (Form::Select, self.calculation()),
+            13..17 => {
+                let mut select = Select {
+                    pattern: self.group(scope, depth),
+                    ..Select::default()
+                };
+                let variables = select.variables();
+                self.sort_and_slice(&mut select, &scope.with(&variables));
+                let target = |this: &mut Self| match this.variable_among(&variables, Kind::Any) {
+                    Some(variable) if this.chance(75) => Slot::Variable(variable),
+                    _ => Slot::Term(this.term(Kind::Node)),
+                };
+                (Form::Describe(self.several(1, 3, target)), select)
+            }
+            17..33 => (Form::Select, self.calculation()),
             _ => (Form::Select, self.select(scope, depth)),
         };
         Query {

@@ -104,7 +104,7 @@ impl Generator {
         let xsd = |(lexical, datatype)| Term::xsd(lexical, datatype);
         match kind {
             Kind::Node if self.chance(8) => self.term(Kind::Graph),
-            Kind::Node => Term::example(&format!("n{}", self.below(self.nodes))),
+            Kind::Node => Term::example(&format!("n{}", self.below(self.nodes) + self.shift)),
             // The last of these names is no graph's.
             Kind::Graph => Term::example(&format!("g{}", self.below(self.graphs + 1))),
             Kind::Predicate => self.predicate().0,

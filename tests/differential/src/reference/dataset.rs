@@ -21,6 +21,20 @@ impl Dataset<'_> {
             work,
         }
     }
+
+    /// The concise bounded description, in the merge of all the graphs.
+    pub(super) fn describe<'a>(&'a self, mut resources: Vec<&'a Term>) -> Graph {
+        let mut description = Graph::new();
+        while let Some(resource) = resources.pop() {
+            let graphs = self.named.values().copied().chain([&self.default]);
+            for triple in graphs.flatten().filter(|[subject, ..]| subject == resource) {
+                if description.insert(triple.clone()) && triple[2].is_blank() {
+                    resources.push(&triple[2]);
+                }
+            }
+        }
+        description
+    }
 }
 
 /// `fallback` is the default graph when the clauses give no dataset.

@@ -80,6 +80,15 @@ pub(crate) fn query(store: &Store, query: &Query, work: &Work) -> Decided<Expect
             }
             Expected::Graph(graph)
         }
+        Form::Describe(targets) => {
+            work.note("DESCRIBE");
+            let resources = targets.iter().flat_map(|target| match target {
+                Slot::Variable(name) => rows.iter().filter_map(|row| row.get(name)).collect(),
+                Slot::Term(term) => vec![term],
+                Slot::Anonymous => Vec::new(),
+            });
+            Expected::Graph(dataset.describe(resources.collect()))
+        }
     })
 }
 
