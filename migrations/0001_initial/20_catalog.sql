@@ -32,7 +32,9 @@ CREATE TABLE quadrille.partitions (
     state text COLLATE "C" NOT NULL CHECK (state IN ('staged', 'live', 'retired')),
     since timestamptz NOT NULL DEFAULT clock_timestamp(),
     -- The upload that is filling it, while it is staged.
-    lease uuid
+    lease uuid,
+    -- The graphs that it had when it went live. Only partition 0, which has no figure, gains any.
+    most_graphs bigint
 );
 
 -- An upload in progress renews its lease. Until that expires, compaction waits and maintenance

@@ -41,7 +41,9 @@ CREATE FUNCTION quadrille.attach_partition(staged integer) RETURNS void LANGUAGE
 BEGIN
     -- The stamp first: whoever changes the list of partitions queues here, in one order.
     UPDATE quadrille.store SET stamp = quadrille.random_stamp();
-    UPDATE quadrille.partitions SET state = 'live', since = clock_timestamp(), lease = NULL
+    UPDATE quadrille.partitions
+    SET state = 'live', since = clock_timestamp(), lease = NULL,
+        most_graphs = CASE WHEN staged <> 0 THEN (SELECT count(*) FROM quadrille.graphs WHERE part = staged) END
     WHERE part = staged;
     EXECUTE format('ALTER TABLE %s RESET (autovacuum_enabled)', quadrille.partition_table(staged));
     EXECUTE format('ALTER TABLE quadrille.quads ATTACH PARTITION %s FOR VALUES IN (%s)',

@@ -53,7 +53,7 @@ BEGIN
     ELSIF 0 = ANY (read) THEN
         PERFORM FROM quadrille.graphs WHERE graph_id = 0 FOR SHARE;
     END IF;
-    IF cardinality(read) = 0 THEN
+    IF read <@ written THEN
         PERFORM FROM quadrille.terms WHERE id = ANY (written) ORDER BY id FOR NO KEY UPDATE;
         RETURN;
     END IF;

@@ -15,35 +15,29 @@ CREATE FUNCTION quadrille.change_quads(
     inserting boolean, g bigint[], s bigint[], p bigint[], o bigint[], OUT changed bigint, OUT names bigint[]
 ) LANGUAGE plpgsql AS $$
 DECLARE
-    given constant text :=
-        'unnest($1, $2, $3, $4) AS given (name, s, p, o) JOIN unnest($5, $6) AS graph (name, id) USING (name)';
-    insertion constant text := $sql$
-        WITH changed AS (
-            INSERT INTO %1$s SELECT s, p, o, id, $7 FROM %2$s ON CONFLICT DO NOTHING RETURNING *
-        ), members AS (
-            INSERT INTO quadrille.virtual_members
-            SELECT s, o, graph_id FROM changed WHERE p = $8 AND quadrille.is_node(o)
-        )
-        SELECT graph_id, count(*) FROM changed GROUP BY graph_id $sql$;
+    -- These are planned at each call, so they leave out what the call does not need.
+    given constant text := 'SELECT *, $5[1] FROM unnest($1, $2, $3)';
+    given_in_graphs constant text :=
+        'SELECT s, p, o, id FROM unnest($1, $2, $3, $4) AS given (s, p, o, name)
+         JOIN unnest($6, $5) AS graph (name, id) USING (name)';
+    insertion constant text := 'INSERT INTO %1$s SELECT *, $7 FROM (%2$s) AS given ON CONFLICT DO NOTHING';
     -- Each row is sought as the first one from its key on. Only the unique index can do that, whereas
     -- equalities on stale statistics may get a scan of all that a graph has for the predicate.
     deletion constant text := $sql$
-        WITH changed AS (
-            DELETE FROM %1$s WHERE ctid = ANY (ARRAY(
-                SELECT found.ctid FROM %2$s, LATERAL (
-                    SELECT ctid, * FROM %1$s AS q
-                    WHERE (q.s, q.p, q.o, q.graph_id) >= (given.s, given.p, given.o, graph.id) AND q.s <= given.s
-                    ORDER BY q.s, q.p, q.o, q.graph_id LIMIT 1
-                ) AS found
-                WHERE (found.p, found.o, found.graph_id) = (given.p, given.o, graph.id)))
-            RETURNING *
-        ), members AS (
-            DELETE FROM quadrille.virtual_members WHERE ctid = ANY (ARRAY(
-                SELECT (SELECT ctid FROM quadrille.virtual_members AS m
-                        WHERE m.virtual_graph = s AND m.member = o AND m.source + 0 = graph_id)
-                FROM changed WHERE p = $8))
-        )
-        SELECT graph_id, count(*) FROM changed GROUP BY graph_id $sql$;
+        DELETE FROM %1$s WHERE ctid = ANY (ARRAY(
+            SELECT (SELECT CASE WHEN (q.p, q.o, q.graph_id) = (given.p, given.o, given.id) THEN ctid END FROM %1$s AS q
+                    WHERE (q.s, q.p, q.o, q.graph_id) >= (given.s, given.p, given.o, given.id) AND q.s <= given.s
+                    ORDER BY q.s, q.p, q.o, q.graph_id LIMIT 1)
+            FROM (%2$s) AS given (s, p, o, id))) $sql$;
+    arriving_members constant text := $sql$, members AS (
+        INSERT INTO quadrille.virtual_members
+        SELECT s, o, graph_id FROM changed WHERE p = $8 AND quadrille.is_node(o)) $sql$;
+    leaving_members constant text := $sql$, members AS (
+        DELETE FROM quadrille.virtual_members WHERE ctid = ANY (ARRAY(
+            SELECT (SELECT ctid FROM quadrille.virtual_members AS m
+                    WHERE m.virtual_graph = s AND m.member = o AND m.source + 0 = graph_id)
+            FROM changed WHERE p = $8))) $sql$;
+    membership constant bigint := quadrille.membership_predicate();
     reserved record;
     home record;
     graph record;
@@ -69,9 +63,12 @@ BEGIN
         FROM quadrille.graphs WHERE name = ANY (change_quads.names) GROUP BY part
     LOOP
         FOR graph IN
-            EXECUTE format(CASE WHEN inserting THEN insertion ELSE deletion END,
-                           quadrille.partition_table(home.part), given)
-            USING g, s, p, o, home.names, home.ids, home.part, quadrille.membership_predicate()
+            EXECUTE format(
+                'WITH changed AS (%s RETURNING *) %s SELECT graph_id, count(*) FROM changed GROUP BY graph_id',
+                format(CASE WHEN inserting THEN insertion ELSE deletion END, quadrille.partition_table(home.part),
+                       CASE cardinality(names) WHEN 1 THEN given ELSE given_in_graphs END),
+                CASE WHEN membership = ANY (p) THEN CASE WHEN inserting THEN arriving_members ELSE leaving_members END END)
+            USING s, p, o, g, home.ids, home.names, home.part, membership
         LOOP
             PERFORM quadrille.count_change(graph.graph_id, CASE WHEN inserting THEN graph.count ELSE -graph.count END);
             changed := changed + graph.count;

@@ -22,7 +22,11 @@ BEGIN
     DELETE FROM quadrille.predicate_statistics WHERE part = measured_part;
     DELETE FROM quadrille.partition_statistics WHERE part = measured_part;
     EXECUTE format($sql$
-        WITH by_object AS (
+        WITH RECURSIVE graphs (id) AS (
+            SELECT min(graph_id) FROM %1$s
+            UNION ALL
+            SELECT (SELECT min(graph_id) FROM %1$s WHERE graph_id > id) FROM graphs WHERE id IS NOT NULL
+        ), by_object AS (
             SELECT p, sum(quads) AS quads, count(*) AS objects, min(o) AS least_object, max(o) AS greatest_object,
                    sum(quads::float8 * quads) / sum(quads) AS object_company,
                    (array_agg(o ORDER BY quads DESC, o) FILTER (WHERE quads > 1))[:64] AS frequent_objects,
@@ -44,15 +48,12 @@ BEGIN
                    CASE WHEN quantiles IS NOT NULL THEN least_object || quantiles[2:32] || greatest_object ELSE (
                        SELECT percentile_disc($2) WITHIN GROUP (ORDER BY o) FROM %1$s AS q WHERE q.p = by_object.p) END
             FROM by_object FULL JOIN by_subject USING (p) FULL JOIN sampled USING (p)
-            RETURNING quads
+            RETURNING quads, subjects, objects
         )
         INSERT INTO quadrille.partition_statistics (part, quads, graphs, subjects, predicates, objects, changes)
-        SELECT $1, coalesce(sum(quads), 0),
-               (SELECT count(*) FROM (SELECT DISTINCT ON (graph_id) graph_id FROM %1$s ORDER BY graph_id) AS graphs),
-               (SELECT count(*) FROM (SELECT DISTINCT ON (s) s FROM %1$s ORDER BY s) AS subjects),
-               count(*),
-               (SELECT count(*) FROM (SELECT DISTINCT ON (o) o FROM %1$s ORDER BY o) AS objects),
-               quadrille.partition_changes($1)
+        -- Nearly every subject has a type or a label, and few objects are shared between predicates.
+        SELECT $1, coalesce(sum(quads), 0), (SELECT count(id) FROM graphs),
+               coalesce(max(subjects), 0), count(*), coalesce(sum(objects), 0), quadrille.partition_changes($1)
         FROM predicates $sql$, quadrille.partition_table(measured_part))
     USING measured_part, steps, sample_percent;
 END $$;

@@ -3,12 +3,9 @@
 
 -- Term ids hold for as long as this does. It also moves when another server takes this one's
 -- address, or a backup is restored in this store's place, since either may number new terms differently.
-CREATE FUNCTION quadrille.dictionary_stamp() RETURNS bigint
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-BEGIN
-    RETURN (SELECT stamp # (tableoid::bigint << 31) FROM quadrille.store)
-        # (date_part('epoch', pg_postmaster_start_time()) * 1000)::bigint;
-END $$;
+CREATE VIEW quadrille.dictionary AS
+SELECT stamp # (tableoid::bigint << 31) # (date_part('epoch', pg_postmaster_start_time()) * 1000)::bigint AS stamp
+FROM quadrille.store;
 
 -- `facts` decide what a query returns, and the guard compares them. `sizes` only steer plans.
 -- crates/store/src/catalog/question.rs lists the topics and reads the answers.
@@ -85,16 +82,14 @@ BEGIN
         suggestion := graph.iri;
 
     WHEN 'named partitions' THEN
-        -- Steps along the index from one partition to the next.
         facts := ARRAY(
-            WITH RECURSIVE used (part) AS (
-                VALUES (-1)
-                UNION ALL
-                SELECT later.part FROM used, LATERAL (
-                    SELECT g.part FROM quadrille.graphs g
-                    WHERE g.part > used.part AND g.graph_id + 0 <> 0 ORDER BY g.part LIMIT 1) later
-            )
-            SELECT part FROM used WHERE part >= 0);
+            SELECT p.part FROM quadrille.partitions p
+            WHERE EXISTS (SELECT FROM quadrille.graphs g WHERE g.part = p.part AND g.graph_id + 0 <> 0 OFFSET 0)
+            ORDER BY p.part);
+
+    WHEN 'most graphs' THEN
+        facts := ARRAY(
+            SELECT unnest(ARRAY[p.part, p.most_graphs]) FROM quadrille.partitions p WHERE p.most_graphs IS NOT NULL);
 
     WHEN 'regex' THEN
         -- The subject is the flags, a slash and the pattern. No fact if that is invalid.
@@ -124,28 +119,28 @@ END $$;
 -- still `expected`, where each is preceded by its length. A compiled statement calls it as its
 -- OFFSET, which PostgreSQL works out before the first row and never optimises away.
 --
--- A query may name hundreds of graphs, so those are checked together: `placements` has the id and
--- partition of each of `graph_names`, in ascending order of name, and none of `not_groups` is a group.
+-- Most queries rest on single graphs only, so one statement checks those: `placements` has three
+-- numbers for each of `graph_names`, in ascending order of name. None of `not_groups` is a group.
 CREATE FUNCTION quadrille.guard(
     stamp bigint, absent text[], rights text[],
     graph_names bigint[], placements bigint[], not_groups bigint[],
     topics text[], kinds text[], subjects text[], numbers bigint[], expected bigint[]
 ) RETURNS bigint LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 DECLARE
-    stale boolean := stamp <> quadrille.dictionary_stamp();
+    stale boolean;
     hash_text text;
     facts bigint[];
     actual bigint[] := '{}';
 BEGIN
+    SELECT guard.stamp <> dictionary.stamp OR placements <> ARRAY(
+        SELECT unnest(ARRAY[g.graph_id, g.part, (g.graph_id + g.triples = 0)::int]) FROM quadrille.graphs g
+        WHERE g.name = ANY (graph_names) AND quadrille.permits(rights, g.name, g.iri) ORDER BY g.name)
+    INTO stale FROM quadrille.dictionary;
     FOREACH hash_text IN ARRAY absent LOOP
         stale := stale OR EXISTS (SELECT FROM quadrille.terms t WHERE t.hash = hash_text::uuid);
     END LOOP;
-    IF graph_names <> '{}' THEN
-        stale := stale
-            OR placements <> ARRAY(
-                SELECT unnest(ARRAY[g.graph_id, g.part]) FROM quadrille.graphs g
-                WHERE g.name = ANY (graph_names) AND quadrille.permits(rights, g.name, g.iri) ORDER BY g.name)
-            OR EXISTS (SELECT FROM quadrille.groups g WHERE g.name = ANY (not_groups));
+    IF not_groups <> '{}' THEN
+        stale := stale OR EXISTS (SELECT FROM quadrille.groups g WHERE g.name = ANY (not_groups));
     END IF;
     FOR n IN 1 .. cardinality(topics) LOOP
         facts := (quadrille.ask(topics[n], kinds[n], subjects[n], numbers[n], rights)).facts;

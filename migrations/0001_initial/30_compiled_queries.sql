@@ -42,8 +42,7 @@ RETURN (a # b) >> 59 = 0 AND a >= 8::bigint << 59 AND (a < 11::bigint << 59 OR (
 -- Whether two terms are equal exactly if their ids are.
 CREATE FUNCTION quadrille.equal_by_id(a bigint, b bigint) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN greatest(a, b) < 4::bigint << 59 OR least(a, b) < 2::bigint << 59
-    OR ((a # b) >> 59 = 0 AND a >= 8::bigint << 59 AND (a < 11::bigint << 59 OR (a # b) & 2047 = 0));
+RETURN greatest(a, b) < 4::bigint << 59 OR least(a, b) < 2::bigint << 59 OR quadrille.ordered_by_id(a, b);
 
 -- Every term that is equal to this one lies between these two. Only typed literals have several.
 CREATE FUNCTION quadrille.first_equal_id(id bigint) RETURNS bigint

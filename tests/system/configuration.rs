@@ -100,7 +100,10 @@ fn a_mistake_does_not_repeat_a_secret() {
 fn a_wrong_variable_is_named() {
     let database = Database::new();
     let with = |name, value| database.cli(&["graphs"]).env(name, value).run();
-    with("QUADRILLE_BIND", "nowhere").assert_failure(2, "QUADRILLE_BIND: invalid socket address");
+    with("QUADRILLE_BIND", "nowhere").assert_failure(2, "QUADRILLE_BIND: expected HOST:PORT");
+    with("QUADRILLE_BIND", "localhost:7878").assert_success();
+    with("QUADRILLE_CONFIG", "").assert_success();
+    with("QUADRILLE_LOG_LEVEL", "warning").assert_failure(2, "`warning` is none of");
     with("QUADRILLE_DATA", "also").assert_failure(2, "not both");
     let slip = with("QUADRILLE_READONLY", "1").assert_success().stderr;
     assert!(
@@ -120,6 +123,16 @@ fn the_flag_for_one_kind_of_store_overrides_a_setting_for_the_other() {
     let graphs = Cli::new(&["graphs", "--database-url", database.url()]);
     graphs.env("QUADRILLE_DATA", &data).run().assert_success();
     assert!(!std::fs::exists(data).unwrap());
+}
+
+#[test]
+fn a_mistyped_set_is_no_right() {
+    let server = Server::builder().config("[access.anonymous]\nread = ['urn:quadrille:groups:a']");
+    let complaint = server.try_start().err().unwrap();
+    assert!(
+        complaint.contains("<urn:quadrille:groups:a> is no set"),
+        "{complaint}"
+    );
 }
 
 #[test]

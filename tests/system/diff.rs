@@ -185,6 +185,8 @@ fn only_readable_graphs_can_be_compared() {
                 .assert_problem(404, "graph-not-found");
         }
     }
+    let near = request(&owner, "urn:open", "urn:open#").send().json();
+    assert_eq!(near["hint"], "did you mean <urn:open>?");
     let set = request(&owner, "urn:open", "urn:quadrille:named").send();
     set.assert_problem(400, "set-not-comparable");
 }

@@ -122,6 +122,16 @@ fn it_recovers_from_every_kind_of_kill() {
 }
 
 #[test]
+fn a_mistyped_directory_is_not_checked_or_saved() {
+    let scratch = Scratch::new();
+    let data = scratch.path("mistyped");
+    for command in [&["check"][..], &["dump"], &["backup", "-"]] {
+        run(&data, command).assert_failure(2, "there is no store in");
+    }
+    assert!(!fs::exists(&data).unwrap());
+}
+
+#[test]
 fn a_failure_to_start_says_why() {
     let scratch = Scratch::new();
     let data = &scratch.path("data");

@@ -14,6 +14,7 @@ mod load_command;
 mod readme;
 mod regex_warnings;
 mod replication;
+mod shapes;
 mod storage;
 mod updates;
 mod values;

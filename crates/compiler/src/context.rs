@@ -13,7 +13,8 @@ pub struct Context<'a> {
     /// The id of each term in [`crate::Needs::terms`]. One that is absent is in no quad,
     /// unless it is deferred.
     pub terms: &'a HashMap<Term, TermId>,
-    /// IRIs that the statement is to look up itself, which spares the store a round trip.
+    /// IRIs that the statement is to look up itself. That spares the store a round trip, and the
+    /// statement serves any others in their place that differ from each other and from the rest.
     pub deferred: &'a [NamedNode],
     pub statistics: &'a Statistics,
     pub guard: Option<&'a Guard>,

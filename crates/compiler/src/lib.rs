@@ -56,7 +56,7 @@ fn statement(
     context: &Context<'_>,
 ) -> Result<Statement, CompileError> {
     let (tree, columns) = emit::emit(root, context);
-    let (sql, parameters) = sql::print(&tree);
+    let (sql, parameters) = sql::print(&tree, context.deferred);
     if parameters.len() > usize::from(u16::MAX) {
         return Err(CompileError::TooLarge(
             "it has more than 65,535 different terms outside VALUES and IN",

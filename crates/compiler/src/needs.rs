@@ -37,6 +37,16 @@ pub struct Needs {
     objects: Vec<(Term, Term)>,
 }
 
+/// What a place in a request needs of a constant. A statement that lacks an id looks the term up itself.
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    Value,
+    /// The constant meets stored terms as a term.
+    Id,
+    /// The same, and the plan depends on which it is.
+    IdToPlan,
+}
+
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ConstantRegex {
     pub pattern: String,
@@ -79,7 +89,7 @@ impl Needs {
                 needs.describes = true;
                 targets
                     .iter()
-                    .for_each(|target| needs.decisive_pattern(target));
+                    .for_each(|target| needs.term_pattern(target, Need::IdToPlan));
             }
         }
         needs
@@ -92,19 +102,18 @@ impl Needs {
             needs.template(&quad.triple);
             quad.graph
                 .iter()
-                .for_each(|graph| needs.term_pattern(graph));
+                .for_each(|graph| needs.term_pattern(graph, Need::IdToPlan));
         }
         needs
     }
 
-    /// Whether the statement would be as good if it looked this term up itself. See
+    /// The IRIs for which the statement would be as good if it looked them up itself. See
     /// [`crate::Context::deferred`].
-    pub fn can_defer(
-        &self,
-        term: &Term,
+    pub fn deferrable<'a>(
+        &'a self,
         ids: &HashMap<Term, TermId>,
         statistics: &Statistics,
-    ) -> bool {
+    ) -> impl Iterator<Item = &'a NamedNode> {
         let is_skewed = |predicate: &Term| {
             let measured = ids
                 .get(predicate)
@@ -114,40 +123,36 @@ impl Needs {
                 .flat_map(|all| all.iter().filter_map(|one| one.frequent_objects.first()));
             most_frequent.any(|&(_, quads)| quads > HARMLESS_FREQUENCY)
         };
-        let mut uses = self.objects.iter().filter(|(object, _)| object == term);
-        term.is_named_node()
-            && !self.decisive.contains(term)
-            && !uses.any(|(_, predicate)| is_skewed(predicate))
+        let under_skew = (self.objects.iter()).filter(|(_, predicate)| is_skewed(predicate));
+        let under_skew: HashSet<_> = under_skew.map(|(object, _)| object).collect();
+        let open = self.terms.difference(&self.decisive);
+        open.filter_map(move |term| match term {
+            Term::NamedNode(iri) if !under_skew.contains(term) => Some(iri),
+            _ => None,
+        })
     }
 
-    fn decisive(&mut self, term: &Term) {
-        self.term(term);
-        if term.is_named_node() && !self.decisive.contains(term) {
+    fn term(&mut self, term: &Term, need: Need) {
+        if need == Need::Value || TermId::inline(term.as_ref()).is_some() {
+            return;
+        }
+        if !self.terms.contains(term) {
+            self.terms.insert(term.clone());
+        }
+        if need == Need::IdToPlan && term.is_named_node() && !self.decisive.contains(term) {
             self.decisive.insert(term.clone());
         }
     }
 
-    fn decisive_pattern(&mut self, pattern: &TermPattern) {
+    fn term_pattern(&mut self, pattern: &TermPattern, need: Need) {
         if let TermPattern::Constant(term) = pattern {
-            self.decisive(term);
-        }
-    }
-
-    fn term(&mut self, term: &Term) {
-        if TermId::inline(term.as_ref()).is_none() && !self.terms.contains(term) {
-            self.terms.insert(term.clone());
-        }
-    }
-
-    fn term_pattern(&mut self, pattern: &TermPattern) {
-        if let TermPattern::Constant(term) = pattern {
-            self.term(term);
+            self.term(term, need);
         }
     }
 
     fn predicate(&mut self, predicate: &NamedNode) {
         if self.predicates.insert(predicate.clone()) {
-            self.decisive(&predicate.clone().into());
+            self.term(&predicate.clone().into(), Need::IdToPlan);
         }
     }
 
@@ -162,7 +167,7 @@ impl Needs {
             if parts().any(|part| matches!(part, TermTemplate::Variable(_))) {
                 for part in parts() {
                     if let TermTemplate::Constant(term) = part {
-                        self.term(term);
+                        self.term(term, Need::Id);
                     }
                 }
             }
@@ -172,7 +177,7 @@ impl Needs {
     fn template(&mut self, triple: &TripleTemplate) {
         for part in [&triple.subject, &triple.predicate, &triple.object] {
             if let TermTemplate::Constant(term) = part {
-                self.term(term);
+                self.term(term, Need::Id);
             }
         }
     }
@@ -182,15 +187,15 @@ impl Needs {
         select
             .order
             .iter()
-            .for_each(|key| self.expression(&key.expression, false, in_graph));
+            .for_each(|key| self.expression(&key.expression, Need::Value, in_graph));
     }
 
     fn pattern(&mut self, pattern: &Pattern, in_graph: bool) {
         descend(|| match pattern {
             Pattern::Triple(triple) => {
                 self.reads_default_graph |= !in_graph;
-                self.term_pattern(&triple.subject);
-                self.term_pattern(&triple.object);
+                self.term_pattern(&triple.subject, Need::Id);
+                self.term_pattern(&triple.object, Need::Id);
                 if let TermPattern::Constant(Term::NamedNode(predicate)) = &triple.predicate {
                     self.predicate(predicate);
                     if let TermPattern::Constant(object) = &triple.object {
@@ -201,8 +206,8 @@ impl Needs {
             }
             Pattern::Path(path) => {
                 self.reads_default_graph |= !in_graph;
-                self.decisive_pattern(&path.subject);
-                self.decisive_pattern(&path.object);
+                self.term_pattern(&path.subject, Need::IdToPlan);
+                self.term_pattern(&path.object, Need::IdToPlan);
                 self.path(&path.path);
             }
             Pattern::Join(members) | Pattern::Union(members) => members
@@ -217,7 +222,7 @@ impl Needs {
                 self.pattern(right, in_graph);
                 condition
                     .iter()
-                    .for_each(|condition| self.expression(condition, false, in_graph));
+                    .for_each(|condition| self.expression(condition, Need::Value, in_graph));
             }
             Pattern::Lateral { left, right } | Pattern::Minus { left, right } => {
                 self.pattern(left, in_graph);
@@ -225,13 +230,13 @@ impl Needs {
             }
             Pattern::Filter { inner, condition } => {
                 self.pattern(inner, in_graph);
-                self.expression(condition, false, in_graph);
+                self.expression(condition, Need::Value, in_graph);
             }
             Pattern::Extend {
                 inner, expression, ..
             } => {
                 self.pattern(inner, in_graph);
-                self.expression(expression, true, in_graph);
+                self.expression(expression, Need::IdToPlan, in_graph);
             }
             Pattern::Graph { name, inner } => {
                 match name {
@@ -248,14 +253,14 @@ impl Needs {
                 .iter()
                 .flatten()
                 .flatten()
-                .for_each(|term| self.decisive(term)),
+                .for_each(|term| self.term(term, Need::IdToPlan)),
             Pattern::Group {
                 inner, aggregates, ..
             } => {
                 self.pattern(inner, in_graph);
                 for (_, aggregate) in aggregates {
                     if let Aggregate::Apply { argument, .. } = aggregate {
-                        self.expression(argument, false, in_graph);
+                        self.expression(argument, Need::Value, in_graph);
                     }
                 }
             }
@@ -269,7 +274,7 @@ impl Needs {
             Path::Predicate(predicate) => self.predicate(predicate),
             Path::Negated(predicates) => predicates
                 .iter()
-                .for_each(|iri| self.decisive(&iri.clone().into())),
+                .for_each(|iri| self.term(&iri.clone().into(), Need::IdToPlan)),
             Path::Sequence(parts) | Path::Alternative(parts) => {
                 parts.iter().for_each(|part| self.path(part))
             }
@@ -280,54 +285,49 @@ impl Needs {
         });
     }
 
-    /// A constant's id is worth having only where it meets stored terms as a term (`as_term`).
-    /// Without one the statement is still right: it looks the term up itself.
-    fn expression(&mut self, expression: &Expression, as_term: bool, in_graph: bool) {
+    /// `need` is what the expression's result must offer if it is a constant.
+    fn expression(&mut self, expression: &Expression, need: Need, in_graph: bool) {
         let is_variable = |operand: &Expression| matches!(operand, Expression::Variable(_));
-        let (operands, as_terms): (Vec<&Expression>, _) = match expression {
-            Expression::Constant(term) if as_term => return self.decisive(term),
-            Expression::Constant(_) | Expression::Variable(_) | Expression::Bound(_) => return,
+        let (operands, need): (Vec<&Expression>, _) = match expression {
+            Expression::Constant(term) => return self.term(term, need),
+            Expression::Variable(_) | Expression::Bound(_) => return,
             Expression::Exists(pattern) => return self.pattern(pattern, in_graph),
             Expression::And(operands) | Expression::Or(operands) => {
-                (operands.iter().collect(), false)
+                (operands.iter().collect(), Need::Value)
             }
-            Expression::Not(operand) => match &**operand {
-                // `!=` leaves most solutions, whatever the term.
-                Expression::Compare(Comparison::Equal, left, right)
-                    if is_variable(left) || is_variable(right) =>
-                {
-                    for operand in [left, right] {
-                        if let Expression::Constant(term) = &**operand {
-                            self.term(term);
-                        }
-                    }
-                    (vec![left, right], false)
-                }
-                _ => (vec![operand], false),
-            },
-            Expression::Compare(Comparison::Equal, left, right) => {
-                (vec![left, right], is_variable(left) || is_variable(right))
+            // A denied equality leaves most solutions, whatever the term.
+            Expression::Not(operand) => (vec![operand], Need::Id),
+            Expression::Compare(Comparison::Equal, left, right)
+                if is_variable(left) || is_variable(right) =>
+            {
+                let denied = need == Need::Id;
+                (
+                    vec![left, right],
+                    if denied { need } else { Need::IdToPlan },
+                )
+            }
+            Expression::In(needle, list) if is_variable(needle) => {
+                (list.iter().collect(), Need::IdToPlan)
             }
             Expression::Compare(_, left, right) | Expression::Arithmetic(_, left, right) => {
-                (vec![left, right], false)
+                (vec![left, right], Need::Value)
             }
-            Expression::In(needle, list) => (
-                list.iter().chain([&**needle]).collect(),
-                is_variable(needle),
-            ),
-            Expression::Call(Function::SameTerm, operands) => (operands.iter().collect(), true),
+            Expression::In(needle, list) => (list.iter().chain([&**needle]).collect(), Need::Value),
+            Expression::Call(Function::SameTerm, operands) => {
+                (operands.iter().collect(), Need::IdToPlan)
+            }
             Expression::Call(Function::If | Function::Coalesce, operands) => {
-                (operands.iter().collect(), as_term)
+                (operands.iter().collect(), need)
             }
             Expression::Call(function, operands) => {
                 self.regexes.extend(ConstantRegex::of(function, operands));
-                (operands.iter().collect(), false)
+                (operands.iter().collect(), Need::Value)
             }
         };
         descend(|| {
             operands
                 .into_iter()
-                .for_each(|operand| self.expression(operand, as_terms, in_graph))
+                .for_each(|operand| self.expression(operand, need, in_graph))
         });
     }
 }

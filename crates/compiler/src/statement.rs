@@ -6,12 +6,13 @@
 
 use std::borrow::Cow;
 
-use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef};
-use quadrille_model::{Tag, TermId, TermRow, unescape_text};
+use oxrdf::{LiteralRef, NamedNode, TermRef};
+use quadrille_model::{Tag, TermHash, TermId, TermRow, escape_text, unescape_text};
 
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub sql: String,
+    /// They begin with [`Parameter::of_deferred`].
     pub parameters: Vec<Parameter>,
     /// One per projected variable, or subject, predicate and object.
     pub columns: Vec<Column>,
@@ -25,6 +26,17 @@ pub enum Parameter {
     Text(String),
     BigInts(Vec<Option<i64>>),
     Texts(Vec<Option<String>>),
+    Hash(TermHash),
+}
+
+impl Parameter {
+    /// The hash and the text of each [deferred](crate::Context::deferred) IRI.
+    pub fn of_deferred(iris: &[NamedNode]) -> impl Iterator<Item = Self> {
+        iris.iter().flat_map(|iri| {
+            let text = escape_text(iri.as_str()).into_owned();
+            [Self::Hash(TermHash::of(iri.into())), Self::Text(text)]
+        })
+    }
 }
 
 /// Where one term lies in a row: an id (`bigint`), a text, or both. With neither it is unbound.
@@ -56,19 +68,12 @@ impl Column {
                 scratch
             }
         };
-        Some(match self.tag.or(id.map(|id| TermId(id).tag()))? {
-            Tag::Iri => NamedNodeRef::new_unchecked(text).into(),
-            Tag::Blank => BlankNodeRef::new_unchecked(text).into(),
-            Tag::String => LiteralRef::new_simple_literal(text).into(),
-            Tag::LangString => {
-                let (language, lexical) = text.split_once(' ')?;
-                LiteralRef::new_language_tagged_literal_unchecked(lexical, language).into()
-            }
-            _ => {
-                let (datatype, lexical) = text.split_once(' ')?;
-                LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(datatype)).into()
-            }
-        })
+        let tag = self.tag.or(id.map(|id| TermId(id).tag()))?;
+        let (qualifier, lexical) = match tag {
+            Tag::Iri | Tag::Blank | Tag::String => ("", text),
+            _ => text.split_once(' ')?,
+        };
+        Some(tag.term(lexical, qualifier))
     }
 }
 

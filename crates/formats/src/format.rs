@@ -29,6 +29,7 @@ pub enum ResultsFormat {
 pub struct Spellings {
     title: &'static str,
     name: &'static str,
+    w3c_name: Option<&'static str>,
     content_type: &'static str,
     media_types: &'static [&'static str],
     extensions: &'static [&'static str],
@@ -61,8 +62,9 @@ pub trait Format: Copy + 'static {
         self.spellings().content_type
     }
 
-    fn extension(self) -> &'static str {
-        self.spellings().extensions[0]
+    /// What follows `http://www.w3.org/ns/formats/` in its IRI, if it has one.
+    fn w3c_name(self) -> Option<&'static str> {
+        self.spellings().w3c_name
     }
 
     /// Ignores case and parameters.
@@ -123,6 +125,7 @@ impl Format for RdfFormat {
             Self::Turtle => &Spellings {
                 title: "Turtle",
                 name: "turtle",
+                w3c_name: Some("Turtle"),
                 content_type: "text/turtle; charset=utf-8",
                 media_types: &[
                     "text/turtle",
@@ -137,6 +140,7 @@ impl Format for RdfFormat {
             Self::NTriples => &Spellings {
                 title: "N-Triples",
                 name: "ntriples",
+                w3c_name: Some("N-Triples"),
                 content_type: "application/n-triples",
                 media_types: &["application/n-triples", "text/ntriples"],
                 extensions: &["nt", "ntriples"],
@@ -144,6 +148,7 @@ impl Format for RdfFormat {
             Self::NQuads => &Spellings {
                 title: "N-Quads",
                 name: "nquads",
+                w3c_name: Some("N-Quads"),
                 content_type: "application/n-quads",
                 media_types: &["application/n-quads", "text/x-nquads", "text/nquads"],
                 extensions: &["nq", "nquads"],
@@ -151,6 +156,7 @@ impl Format for RdfFormat {
             Self::TriG => &Spellings {
                 title: "TriG",
                 name: "trig",
+                w3c_name: Some("TriG"),
                 content_type: "application/trig",
                 media_types: &["application/trig", "application/x-trig"],
                 extensions: &["trig"],
@@ -158,6 +164,7 @@ impl Format for RdfFormat {
             Self::RdfXml => &Spellings {
                 title: "RDF/XML",
                 name: "rdfxml",
+                w3c_name: Some("RDF_XML"),
                 content_type: "application/rdf+xml",
                 media_types: &["application/rdf+xml", "application/xml", "text/xml"],
                 extensions: &["rdf", "owl", "rdfs", "xml"],
@@ -165,6 +172,7 @@ impl Format for RdfFormat {
             Self::JsonLd => &Spellings {
                 title: "JSON-LD",
                 name: "jsonld",
+                w3c_name: Some("JSON-LD"),
                 content_type: "application/ld+json",
                 media_types: &["application/ld+json", "application/json"],
                 extensions: &["jsonld", "json"],
@@ -187,6 +195,7 @@ impl Format for ResultsFormat {
             Self::Json => &Spellings {
                 title: "SPARQL JSON",
                 name: "json",
+                w3c_name: Some("SPARQL_Results_JSON"),
                 content_type: "application/sparql-results+json",
                 media_types: &[
                     "application/sparql-results+json",
@@ -199,6 +208,7 @@ impl Format for ResultsFormat {
             Self::Xml => &Spellings {
                 title: "SPARQL XML",
                 name: "xml",
+                w3c_name: Some("SPARQL_Results_XML"),
                 content_type: "application/sparql-results+xml",
                 media_types: &[
                     "application/sparql-results+xml",
@@ -210,6 +220,7 @@ impl Format for ResultsFormat {
             Self::Csv => &Spellings {
                 title: "CSV",
                 name: "csv",
+                w3c_name: Some("SPARQL_Results_CSV"),
                 content_type: "text/csv; charset=utf-8",
                 media_types: &["text/csv"],
                 extensions: &["csv"],
@@ -217,6 +228,7 @@ impl Format for ResultsFormat {
             Self::Tsv => &Spellings {
                 title: "TSV",
                 name: "tsv",
+                w3c_name: Some("SPARQL_Results_TSV"),
                 content_type: "text/tab-separated-values; charset=utf-8",
                 media_types: &["text/tab-separated-values", "text/tsv"],
                 extensions: &["tsv"],
@@ -224,6 +236,7 @@ impl Format for ResultsFormat {
             Self::Spreadsheet => &Spellings {
                 title: "CSV for spreadsheets",
                 name: "spreadsheet",
+                w3c_name: None,
                 content_type: "text/csv; charset=utf-8",
                 media_types: &["text/vnd.quadrille.spreadsheet+csv"],
                 extensions: &["csv"],

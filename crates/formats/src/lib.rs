@@ -12,7 +12,7 @@ pub use read::{
     Chunk, Chunks, ContextLoader, Document, Limit, Limits, Position, ReadError, ReadOptions,
     Results, Skipped, Solutions, Summary, SyntaxError, read_results,
 };
-pub use write::{QuadWriter, SolutionWriter, WriteError, write_boolean};
+pub use write::{QuadWriter, SolutionWriter, TermPrinter, WriteError, write_boolean};
 
 /// The term that names a graph; none for the default graph.
 fn graph_term(name: oxrdf::GraphNameRef<'_>) -> Option<oxrdf::TermRef<'_>> {

@@ -75,4 +75,14 @@ pub struct Dataset {
     pub named: Scope,
     /// The active graph of each `GRAPH <iri>` in the request. An IRI that is absent has no solutions.
     pub by_name: HashMap<NamedNode, Scope>,
+    /// The most graphs that each partition can hold. The shared one, which graphs enter, has no entry.
+    pub most_graphs: HashMap<PartitionId, u64>,
+}
+
+impl Dataset {
+    /// Whether the scope's partitions are sure to hold no other graph.
+    pub fn fills_partitions(&self, scope: &Scope) -> bool {
+        let most = scope.partitions.iter().map(|it| self.most_graphs.get(it));
+        matches!(&scope.set, GraphSet::Listed(ids) if most.sum::<Option<u64>>() == Some(ids.len() as u64))
+    }
 }

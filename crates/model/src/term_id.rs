@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use oxrdf::TermRef;
 use oxrdf::vocab::xsd;
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef};
 
 /// A four-bit [`Tag`] above a 59-bit payload. The sign bit is clear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,6 +68,20 @@ impl TermId {
 }
 
 impl Tag {
+    /// The term in a row of the dictionary. `qualifier` is its language or datatype, if it has one.
+    pub fn term<'a>(self, lexical: &'a str, qualifier: &'a str) -> TermRef<'a> {
+        match self {
+            Self::Iri => NamedNodeRef::new_unchecked(lexical).into(),
+            Self::Blank => BlankNodeRef::new_unchecked(lexical).into(),
+            Self::String => LiteralRef::new_simple_literal(lexical).into(),
+            Self::LangString => {
+                LiteralRef::new_language_tagged_literal_unchecked(lexical, qualifier).into()
+            }
+            _ => LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(qualifier))
+                .into(),
+        }
+    }
+
     /// The tag that a term has in the dictionary. Ask [`TermId::inline`] first.
     pub fn of(term: TermRef<'_>) -> Self {
         match term {

@@ -77,7 +77,7 @@ fn upgrade_steps(data: &Path, old: u32, new: u32) -> String {
          Install PostgreSQL {old} to go on as before. To upgrade, stop every command on the store, and\n\
          with both versions installed, run:\n  \
          QUADRILLE_EMBEDDED_BINARIES=<bin directory of {old}> quadrille backup --data '{data}' store.dump\n  \
-         mv '{data}' '{data}.{old}'\n  \
+         mv '{data}/postgres' '{data}/postgres.{old}'\n  \
          QUADRILLE_EMBEDDED_BINARIES=<bin directory of {new}> quadrille restore --data '{data}' store.dump"
     )
 }

@@ -1,6 +1,7 @@
 //! The commands, and the flags that all of them take.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::Path;
 
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand, ValueHint};
@@ -48,10 +49,16 @@ pub(crate) struct StoreArguments {
     database_url: Option<String>,
     /// A TOML file of settings; flags and QUADRILLE_* variables override it
     #[arg(long, global = true, value_name = "FILE", env = "QUADRILLE_CONFIG")]
-    pub(crate) config: Option<PathBuf>,
+    #[arg(value_hint = ValueHint::FilePath)]
+    config: Option<OsString>,
 }
 
 impl StoreArguments {
+    /// An empty variable is an unset one.
+    pub(crate) fn config(&self) -> Option<&Path> {
+        (self.config.as_ref().filter(|path| !path.is_empty())).map(Path::new)
+    }
+
     pub(crate) fn flags(&self) -> Layer {
         let mut flags = Layer::default();
         flags.set("data", self.data.clone());
@@ -111,8 +118,17 @@ impl StoreCommand {
             Self::Serve(command) => command.add_flags(flags),
             Self::Query(command) => command.request.add_flags(flags),
             Self::Update(command) => command.request.add_flags(flags),
+            Self::Diff(command) => command.add_flags(flags),
             _ => {}
         }
+    }
+
+    /// For these, a directory that is not there can only be a mistake.
+    pub(crate) fn needs_data(&self) -> bool {
+        matches!(
+            self,
+            Self::Dump(_) | Self::Diff(_) | Self::Check(_) | Self::Compact(_) | Self::Backup(_)
+        )
     }
 
     /// In psql, Ctrl-C cancels a statement and ends nothing.

@@ -75,12 +75,21 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
 pub(crate) fn message(error: &anyhow::Error) -> String {
     let mut message = String::new();
     for cause in error.chain().map(ToString::to_string) {
-        if !message.contains(&cause) {
+        let cause = without_source_line(&cause);
+        if !message.contains(cause) {
             if !message.is_empty() {
                 message += ": ";
             }
-            message += &cause;
+            message += cause;
         }
     }
     message
+}
+
+/// sqlx ends a server's message with a line number in PostgreSQL's own source.
+fn without_source_line(cause: &str) -> &str {
+    match cause.rsplit_once(" at line ") {
+        Some((message, _)) if cause.starts_with("error returned from database") => message,
+        _ => cause,
+    }
 }

@@ -2,9 +2,10 @@
 
 use std::io::stderr;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::LevelFilter;
 
 #[derive(Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
@@ -32,6 +33,14 @@ impl Default for LogSettings {
 
 /// Starts the log. Only a server's lines need the time.
 pub(crate) fn start(settings: &LogSettings, is_server: bool) -> Result<()> {
+    // The filter would take any other word for a target, and log nothing else.
+    let words = (settings.level.split(',')).filter(|directive| !directive.contains('='));
+    for word in words.map(str::trim) {
+        ensure!(
+            word.parse::<LevelFilter>().is_ok(),
+            "log.level: `{word}` is none of off, error, warn, info, debug and trace"
+        );
+    }
     // sqlx logs statements and PostgreSQL's notices, which is noise unless it is asked for by name.
     let filter = EnvFilter::try_new(format!("sqlx=error,{}", settings.level));
     let log = tracing_subscriber::fmt()

@@ -49,8 +49,10 @@ fn run(arguments: Arguments) -> Result<()> {
         Command::Completions(command) => return command.run(),
     };
     command.add_flags(&mut flags);
-    let mut config =
-        Config::load(arguments.store.config.as_deref(), flags).context(Failure::Usage)?;
+    let mut config = Config::load(arguments.store.config(), flags).context(Failure::Usage)?;
+    if command.needs_data() {
+        config.require_data().context(Failure::Usage)?;
+    }
     let is_server = matches!(command, StoreCommand::Serve(_));
     if !is_server {
         // A command must see what the one before it wrote.

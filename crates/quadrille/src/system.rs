@@ -42,7 +42,7 @@ impl System {
         settings.validate()?;
         let remote = Fetcher::new(&self.config.remote).context(Failure::Usage)?;
         settings.database_url = Some(self.database_url().await?);
-        let store = Store::open(settings, Some(Arc::new(remote))).await?;
+        let store = Store::open(settings, Arc::new(remote)).await?;
         Ok(self.store.insert(store).clone())
     }
 

@@ -1,11 +1,8 @@
-//! Tables for people to read, with terms written as in Turtle.
+//! Tables for people to read.
 
-use std::cmp::Reverse;
 use std::io::Write;
 
 use comfy_table::{CellAlignment, ContentArrangement, TableComponent, presets};
-use oxrdf::vocab::xsd;
-use oxrdf::{LiteralRef, TermRef};
 
 use crate::terminal;
 
@@ -76,61 +73,5 @@ impl Table {
             }
         }
         writeln!(out, "{}", table.trim_fmt()).expect("a vector takes any bytes");
-    }
-}
-
-/// Shortens IRIs to prefixed names.
-pub(crate) struct Prefixes(Vec<(String, String)>);
-
-impl Prefixes {
-    /// Takes names and namespaces. Of two with one name, the first counts.
-    pub(crate) fn new(declared: impl IntoIterator<Item = (String, String)>) -> Self {
-        let mut prefixes: Vec<(String, String)> = Vec::new();
-        for (name, namespace) in declared {
-            if prefixes.iter().all(|(known, _)| *known != name) {
-                prefixes.push((name, namespace));
-            }
-        }
-        prefixes.sort_by_key(|(_, namespace)| Reverse(namespace.len()));
-        Self(prefixes)
-    }
-
-    pub(crate) fn term(&self, term: TermRef<'_>) -> String {
-        match term {
-            TermRef::NamedNode(iri) => self.iri(iri.as_str()),
-            TermRef::Literal(literal) => self.literal(literal),
-            TermRef::BlankNode(node) => node.to_string(),
-        }
-    }
-
-    fn iri(&self, iri: &str) -> String {
-        let is_plain = |c: char| c.is_alphanumeric() || "_-.".contains(c);
-        let prefixed = self.0.iter().find_map(|(name, namespace)| {
-            let local = iri.strip_prefix(namespace)?;
-            let fits = !local.starts_with(['-', '.']) && !local.ends_with('.');
-            (fits && local.chars().all(is_plain)).then(|| format!("{name}:{local}"))
-        });
-        prefixed.unwrap_or_else(|| format!("<{iri}>"))
-    }
-
-    fn literal(&self, literal: LiteralRef<'_>) -> String {
-        let text = literal.value();
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
-        let is_bare = match literal.datatype() {
-            xsd::INTEGER => digits(unsigned),
-            xsd::DECIMAL => (unsigned.split_once('.')).is_some_and(|(a, b)| digits(a) && digits(b)),
-            xsd::DOUBLE => text.contains(['e', 'E']) && text.parse::<f64>().is_ok(),
-            xsd::BOOLEAN => matches!(text, "true" | "false"),
-            _ => false,
-        };
-        if is_bare {
-            text.to_owned()
-        } else if literal.language().is_some() || literal.datatype() == xsd::STRING {
-            literal.to_string()
-        } else {
-            let datatype = self.iri(literal.datatype().as_str());
-            format!("{}^^{datatype}", LiteralRef::new_simple_literal(text))
-        }
     }
 }

@@ -11,6 +11,7 @@ use crate::limits::Limits;
 pub(crate) struct Admission {
     places: Arc<Semaphore>,
     turns: Arc<Semaphore>,
+    uploads: Arc<Semaphore>,
     limits: Limits,
 }
 
@@ -19,6 +20,7 @@ pub(crate) struct Admission {
 pub(crate) struct Ticket {
     _place: OwnedSemaphorePermit,
     turn: Option<OwnedSemaphorePermit>,
+    upload: Option<OwnedSemaphorePermit>,
 }
 
 impl Admission {
@@ -28,6 +30,7 @@ impl Admission {
                 limits.active_requests + limits.queued_requests,
             )),
             turns: Arc::new(Semaphore::new(limits.active_requests)),
+            uploads: Arc::new(Semaphore::new(limits.active_requests.div_ceil(2))),
             limits,
         }
     }
@@ -37,20 +40,26 @@ impl Admission {
         Ok(Ticket {
             _place: place.map_err(|_| Error::Overloaded("http.max_queued_requests"))?,
             turn: None,
+            upload: None,
         })
     }
 
     pub(crate) async fn wait_for_turn(&self, ticket: &mut Ticket) -> Result<(), Error> {
         if ticket.turn.is_none() {
-            let turn = timeout(
-                self.limits.queue_timeout,
-                self.turns.clone().acquire_owned(),
-            )
-            .await;
-            let turn = turn.ok().and_then(Result::ok);
-            ticket.turn = Some(turn.ok_or(Error::Overloaded("http.queue_timeout_seconds"))?);
+            ticket.turn = Some(self.wait_for(&self.turns).await?);
         }
         Ok(())
+    }
+
+    /// An upload is read during its turn, so uploads may have only half of the turns.
+    pub(crate) async fn wait_to_upload(&self, ticket: &mut Ticket) -> Result<(), Error> {
+        ticket.upload = Some(self.wait_for(&self.uploads).await?);
+        Ok(())
+    }
+
+    async fn wait_for(&self, permits: &Arc<Semaphore>) -> Result<OwnedSemaphorePermit, Error> {
+        let permit = timeout(self.limits.queue_timeout, permits.clone().acquire_owned()).await;
+        (permit.ok().and_then(Result::ok)).ok_or(Error::Overloaded("http.queue_timeout_seconds"))
     }
 
     pub(crate) fn active(&self) -> usize {

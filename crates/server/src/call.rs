@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
+use axum::http::header::CONTENT_RANGE;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri};
 use axum::response::{IntoResponse, Response};
@@ -78,12 +79,26 @@ impl Call {
         Ok(self.app.store.clone())
     }
 
+    /// Like [`Self::turn`], for a request that reads its body during its turn.
+    pub(crate) async fn turn_to_upload(&mut self) -> Result<Store, Error> {
+        let admission = &self.app.server.admission;
+        admission.wait_to_upload(&mut self.ticket).await?;
+        self.turn().await
+    }
+
     /// Refuses a caller who may write nothing at all. The store checks each graph.
     pub(crate) fn require_writer(&self) -> Result<(), Error> {
         if self.app.server.read_only {
             return Err(Error::ReadOnly);
         }
         self.page.require_trust()?;
+        // A resumed upload would replace the whole with its tail.
+        if self.headers.contains_key(CONTENT_RANGE) {
+            return Err(Error::invalid_header(
+                "Content-Range",
+                "absent: send the whole document",
+            ));
+        }
         if self.caller.write.is_nothing() {
             return Err(Error::Forbidden("you may not write to any graph"));
         }

@@ -1,14 +1,11 @@
 //! Entity tags and conditional requests. A tag is a graph's or group's version, in every format.
 
-use axum::http::header::{ETAG, IF_MATCH, IF_NONE_MATCH};
+use axum::http::header::{ETAG, IF_MATCH, IF_NONE_MATCH, VARY};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use quadrille_store::{Precondition, Versions};
 
 use crate::error::Error;
-
-/// The dataset and sets always exist, and have no version that a client could know.
-pub(crate) const UNVERSIONED: Option<i64> = Some(0);
 
 pub(crate) fn etag(version: i64) -> [(HeaderName, HeaderValue); 1] {
     [(
@@ -33,7 +30,7 @@ pub(crate) fn not_modified(
         if_match,
         if_none_match,
     } = precondition(headers);
-    let current = version.or(UNVERSIONED);
+    let current = version.or(Precondition::UNVERSIONED);
     Precondition {
         if_match,
         if_none_match: None,
@@ -45,7 +42,8 @@ pub(crate) fn not_modified(
     }
     .check(current)
     .is_err();
-    Ok(is_known.then(|| (StatusCode::NOT_MODIFIED, version.map(etag), ()).into_response()))
+    let headers = (version.map(etag), [(VARY, "Accept")]);
+    Ok(is_known.then(|| (StatusCode::NOT_MODIFIED, headers, ()).into_response()))
 }
 
 /// Tags that this server did not make are left out, and so match nothing.

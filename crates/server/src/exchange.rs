@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::http::header::{CACHE_CONTROL, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderName, HeaderValue, Method, StatusCode, Uri};
+use axum::http::header::{CACHE_CONTROL, HOST, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, Uri, Version};
 use axum::response::{IntoResponse, Response};
 use futures::FutureExt;
 use tower::ServiceExt;
@@ -44,7 +44,8 @@ pub(crate) async fn run(app: Arc<App>, router: Router, mut request: Request) -> 
 
 async fn dispatch(app: &App, router: Router, mut request: Request) -> Response {
     let origins = &app.server.origins;
-    let page = match origins.check(request.method(), request.headers()) {
+    let checked = settle_host(&mut request);
+    let page = match checked.and_then(|()| origins.check(request.method(), request.headers())) {
         Ok(page) => page,
         Err(error) => return error.into_response(),
     };
@@ -72,6 +73,19 @@ async fn dispatch(app: &App, router: Router, mut request: Request) -> Response {
     }
     origins.share(&page, response.headers_mut());
     response
+}
+
+/// RFC 9112, section 3.2: there is one Host, and a target that names its own overrides it.
+fn settle_host(request: &mut Request) -> Result<(), Error> {
+    let hosts = request.headers().get_all(HOST).iter().count();
+    if hosts > 1 || hosts == 0 && request.version() >= Version::HTTP_11 {
+        return Err(Error::invalid_header("Host", "given once"));
+    }
+    let own = request.uri().authority().map(|own| own.as_str().try_into());
+    if let Some(Ok(own)) = own {
+        request.headers_mut().insert(HOST, own);
+    }
+    Ok(())
 }
 
 /// The id that a proxy or the client gave, if it is fit for a log, or else a new one.

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// The `[http]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct HttpSettings {
+    #[serde(deserialize_with = "read_address")]
     pub bind: SocketAddr,
     /// Resolves relative IRIs and names `/store/PATH` graphs. Without it, the request's origin does.
     pub base_url: Option<String>,
@@ -37,6 +38,19 @@ pub struct HttpSettings {
     pub shutdown_timeout_seconds: f64,
     /// Queries and updates that take longer are logged with their text.
     pub slow_query_seconds: f64,
+}
+
+impl HttpSettings {
+    /// Takes a host name too, and prefers its IPv4 address.
+    pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
+        (text.to_socket_addrs().ok())
+            .and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6))
+            .ok_or("expected HOST:PORT, such as 127.0.0.1:7878")
+    }
+}
+
+fn read_address<'de, D: Deserializer<'de>>(input: D) -> Result<SocketAddr, D::Error> {
+    HttpSettings::address(&String::deserialize(input)?).map_err(serde::de::Error::custom)
 }
 
 impl Default for HttpSettings {

@@ -9,6 +9,7 @@ mod error;
 mod export;
 mod graphs;
 mod groups;
+mod lookups;
 mod maintenance;
 mod migrate;
 mod paging;
@@ -35,7 +36,9 @@ pub use graphs::{GraphEntry, GraphFilter, GraphPage, VirtualGraph, VirtualGraphP
 pub use groups::{Group, GroupDefinition, GroupEntry, GroupPage, GroupPatch, GroupWritten};
 pub use maintenance::{CheckReport, Compacted, Problem};
 pub use paging::Paging;
-pub use query::{Answer, AnswerForm, Batch, Explanation, QueryOptions, Timings};
+pub use query::{
+    Answer, AnswerForm, Batch, Explanation, QueryOptions, QueryShape, Recalled, Timings,
+};
 pub use remote::{Remote, RemoteError, RemoteRequest, RemoteResponse};
 pub use rows::Rows;
 pub use running::RunningQuery;
@@ -47,6 +50,7 @@ pub use warning::Warning;
 pub use write::{Changes, Precondition, Versions, WriteSettings};
 
 use database::Cluster;
+use graphs::RecentPrefixes;
 use running::Running;
 
 /// A handle on one database. Clones share their connections and caches.
@@ -55,12 +59,13 @@ pub struct Store {
     settings: Arc<Settings>,
     cluster: Arc<Cluster>,
     running: Arc<Running>,
-    remote: Option<Arc<dyn Remote>>,
+    recent_prefixes: Arc<RecentPrefixes>,
+    remote: Arc<dyn Remote>,
 }
 
 impl Store {
-    /// Connects, and brings the schema up to date. Without `remote`, LOAD and SERVICE fail.
-    pub async fn open(settings: Settings, remote: Option<Arc<dyn Remote>>) -> Result<Self, Error> {
+    /// Connects, and brings the schema up to date.
+    pub async fn open(settings: Settings, remote: Arc<dyn Remote>) -> Result<Self, Error> {
         settings.validate()?;
         let settings = Arc::new(settings);
         let cluster = Cluster::new(&settings)?;
@@ -69,6 +74,7 @@ impl Store {
             settings,
             cluster,
             running: Arc::default(),
+            recent_prefixes: Arc::default(),
             remote,
         })
     }

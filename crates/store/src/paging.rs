@@ -3,7 +3,6 @@
 use crate::Error;
 
 const USUAL_PAGE: usize = 1_000;
-const LARGEST_PAGE: usize = 10_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Paging {
@@ -13,8 +12,10 @@ pub struct Paging {
 }
 
 impl Paging {
+    pub const LARGEST: usize = 10_000;
+
     pub(crate) fn limit(&self) -> usize {
-        self.limit.unwrap_or(USUAL_PAGE).clamp(1, LARGEST_PAGE)
+        self.limit.unwrap_or(USUAL_PAGE).clamp(1, Self::LARGEST)
     }
 
     /// One row more than the page shows whether another page follows.

@@ -87,13 +87,7 @@ impl Store {
         &self,
         request: RemoteRequest<'_>,
     ) -> Result<Download, RemoteError> {
-        let Some(remote) = &self.remote else {
-            return Err(RemoteError::Refused {
-                detail: format!("<{}> cannot be fetched, as no host is allowed", request.iri),
-                setting: "remote.allowed_hosts",
-            });
-        };
-        let response = remote.fetch(request).await?;
+        let response = self.remote.fetch(request).await?;
         let failure = Arc::new(OnceLock::new());
         let noted = failure.clone();
         let body =

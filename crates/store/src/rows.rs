@@ -1,6 +1,7 @@
 //! Rows on their way out of PostgreSQL, in batches, as fast as the reader takes them.
 
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use futures::stream::{self, BoxStream};
@@ -8,6 +9,7 @@ use futures::{FutureExt, Stream, StreamExt, TryStreamExt};
 use quadrille_compiler::Parameter;
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::{Arguments, AssertSqlSafe, Row};
+use uuid::Uuid;
 
 use crate::Error;
 use crate::database::Connection;
@@ -47,7 +49,7 @@ pub(crate) struct Started {
 impl Started {
     pub(crate) async fn run(
         connection: Connection,
-        sql: String,
+        sql: Arc<str>,
         arguments: PgArguments,
     ) -> Result<Self, Error> {
         let mut rest = batches(connection, sql, arguments).boxed();
@@ -94,7 +96,7 @@ impl Started {
 /// PostgreSQL waits when it is full.
 fn batches(
     mut connection: Connection,
-    sql: String,
+    sql: Arc<str>,
     arguments: PgArguments,
 ) -> impl Stream<Item = Result<RawBatch, Error>> {
     async_stream::try_stream! {
@@ -139,12 +141,9 @@ fn size(row: &PgRow) -> usize {
 }
 
 /// A compiled statement's parameters, for `sqlx::query_with`.
-pub(crate) fn arguments(parameters: &[Parameter]) -> Result<PgArguments, Error> {
-    if parameters.len() > usize::from(u16::MAX) {
-        return Err(Error::TooComplex(
-            "it has more constants than one statement can take",
-        ));
-    }
+pub(crate) fn arguments<'a>(
+    parameters: impl IntoIterator<Item = &'a Parameter>,
+) -> Result<PgArguments, Error> {
     let mut arguments = PgArguments::default();
     for parameter in parameters {
         let added = match parameter {
@@ -152,6 +151,7 @@ pub(crate) fn arguments(parameters: &[Parameter]) -> Result<PgArguments, Error> 
             Parameter::Text(value) => arguments.add(value),
             Parameter::BigInts(values) => arguments.add(values),
             Parameter::Texts(values) => arguments.add(values),
+            Parameter::Hash(hash) => arguments.add(Uuid::from_bytes(hash.0)),
         };
         added.map_err(Error::Internal)?;
     }

@@ -72,6 +72,10 @@ impl Ticket {
         }
     }
 
+    pub(crate) fn lift_time_limit(&mut self) {
+        self.timeout = None;
+    }
+
     async fn interruption(&self) -> Error {
         let expiry = async {
             let Some(timeout) = self.timeout else {

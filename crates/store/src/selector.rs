@@ -57,6 +57,12 @@ impl Selector {
         }
     }
 
+    /// Whether it lies in Quadrille's own namespace, but is nothing that Quadrille names.
+    pub(crate) fn is_mistyped(&self) -> bool {
+        matches!(self, Self::Graph(iri) if (iri.as_str().strip_prefix("urn:quadrille:"))
+            .is_some_and(|rest| !rest.starts_with("graph:")))
+    }
+
     /// The `kind` and `subject` that the SQL functions on sets take.
     pub(crate) fn to_sql(&self) -> (&'static str, String) {
         let (kind, subject) = match self {

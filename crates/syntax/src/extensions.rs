@@ -1,6 +1,8 @@
 //! Other stores' extensions. Hints are dropped. The rest are refused by name, because as ordinary
 //! patterns they would quietly match nothing.
 
+use oxrdf::{NamedNode, Term};
+
 use crate::algebra::{TermPattern, TriplePattern};
 use crate::tokens::Tokens;
 use crate::{SyntaxCode, SyntaxError};
@@ -155,8 +157,12 @@ fn refusal(tokens: &Tokens<'_>, at: usize, name: &str, what: &str, instead: &str
 }
 
 pub(crate) fn is_hint(triple: &TriplePattern) -> bool {
-    [&triple.subject, &triple.predicate].iter().all(|term| {
-        matches!(term, TermPattern::Constant(oxrdf::Term::NamedNode(iri))
-            if [BLAZEGRAPH_HINTS, NEPTUNE_HINTS].iter().any(|hints| iri.as_str().starts_with(hints)))
-    })
+    [&triple.subject, &triple.predicate]
+        .iter()
+        .all(|term| matches!(term, TermPattern::Constant(Term::NamedNode(iri)) if is_in_hints(iri)))
+}
+
+pub(crate) fn is_in_hints(iri: &NamedNode) -> bool {
+    let namespaces = [BLAZEGRAPH_HINTS, NEPTUNE_HINTS];
+    (namespaces.iter()).any(|hints| iri.as_str().starts_with(hints))
 }

@@ -6,6 +6,7 @@
 //! | `request` | reads the prologue, the query form or operations, and the dataset clauses |
 //! | `skeleton` | has spargebra parse each pattern and template, with placeholders for its terms |
 //! | `lower` | turns the result into [`algebra`], with the terms that `terms` reads from the tokens |
+//! | `shape` | tells, without parsing, that two queries differ only in some IRIs |
 
 pub mod algebra;
 mod dataset;
@@ -14,6 +15,7 @@ mod extensions;
 mod functions;
 mod lower;
 mod request;
+mod shape;
 mod skeleton;
 mod terms;
 mod tokens;
@@ -21,6 +23,7 @@ mod update;
 
 pub use dataset::{DatasetDescription, GraphSource};
 pub use error::{SyntaxCode, SyntaxError};
+pub use shape::{FixedIris, Gaps, Shape};
 pub use update::{GraphTarget, Operation, Transfer, Update};
 
 use request::Request;
@@ -44,7 +47,14 @@ pub struct Parser<'a> {
     pub nesting: usize,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    pub fn shape(self, text: &'a str) -> Option<Shape<'a>> {
+        Some(Shape {
+            tokens: Tokens::new(text, self.nesting).ok()?,
+            base: self.base,
+        })
+    }
+
     pub fn query(self, text: &str) -> Result<ParsedQuery, SyntaxError> {
         Request::new(&Tokens::new(text, self.nesting)?, self.base)?.query()
     }

@@ -106,12 +106,29 @@ fn a_graph_that_moves_to_another_partition_is_followed() {
     }
 }
 
+#[test]
+fn a_graph_is_told_from_those_that_share_its_partition() {
+    let servers = both_kinds(&Database::new(), "[store.write]\nlarge_load_triples = 2");
+    servers[0].load(&format!("{PREFIX} :a {{ :a :p 1 }} :b {{ :b :p 1 }}"));
+    let query = |from: &str| format!("SELECT ?s {from} {{ ?s :p 1 }}");
+    check(&servers, &query("FROM :a FROM :b"), "a b");
+    check(&servers, &query("FROM :a"), "a");
+    update(&servers[0], "DELETE DATA { GRAPH :b { :b :p 1 } }");
+    check(&servers, &query("FROM :a"), "a");
+    update(
+        &servers[0],
+        "INSERT DATA { GRAPH :b { :b :p 1 } GRAPH :c { :c :p 1 } }",
+    );
+    check(&servers, &query("FROM :a"), "a");
+    check(&servers, &query("FROM :a FROM :c"), "a c");
+}
+
 /// A term that appears between a query's lookup and its statement cannot be arranged from outside.
 #[test]
 fn the_guard_notices_a_term_that_is_no_longer_absent() {
     let server = Server::start();
     let guard = "SELECT quadrille.guard(
-        quadrille.dictionary_stamp(), ARRAY[quadrille.hash_parts(0, '', 'urn:new')::text],
+        (SELECT stamp FROM quadrille.dictionary), ARRAY[quadrille.hash_parts(0, '', 'urn:new')::text],
         '{urn:quadrille:all}', '{}', '{}', '{}', '{}', '{}', '{}', '{}', '{}')";
     assert_eq!(server.database().sql(guard), [["0"]]);
     server.update("INSERT DATA { <urn:new> <urn:p> 1 }");

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::net::Shutdown;
 
-use quadrille_harness::{Request, Response, Server};
+use quadrille_harness::{Request, Response, Server, wait_until};
 use reqwest::blocking::Body;
 use reqwest::blocking::multipart::{Form, Part};
 
@@ -286,6 +286,9 @@ fn a_mistaken_write_is_refused_whole() {
     )
     .assert_problem(400, "rdf-syntax");
     multipart(server.post("/store"), form().text("graph", "urn:g")).assert_status(400);
+    multipart(server.put(G), Form::new().text("file", "")).assert_status(400);
+    turtle(server.put(G).header("Content-Range", "bytes 40-61/62"), TWO)
+        .assert_problem(400, "invalid-header");
     assert_eq!(server.dump(), before);
 
     turtle(server.put(G), "").assert_status(204);
@@ -318,6 +321,35 @@ fn an_upload_that_is_cut_off_stores_nothing() {
         assert!(!response.starts_with(b"HTTP/1.1 2"));
         server.get(G).send().assert_status(404);
     }
+}
+
+#[test]
+fn stalled_uploads_leave_turns_for_queries() {
+    let server = Server::builder()
+        .config("[http]\nmax_active_requests = 2")
+        .start();
+    let _stalled = [(); 2].map(|()| wire::open(&server, &wire::post_head(G, "text/turtle", 100)));
+    wait_until("one upload has its turn, and the other waits", || {
+        let metrics = server.get("/metrics").send().text();
+        metrics.contains("quadrille_requests_active 1") && !metrics.contains("requests_queued 0")
+    });
+    assert!(server.ask("ASK {}"));
+}
+
+#[test]
+fn a_request_names_its_host_once() {
+    let server = Server::start();
+    let send = |target: &str, hosts: &str| {
+        let head = format!(
+            "PUT {target} HTTP/1.1\r\n{hosts}Connection: close\r\nContent-Length: 0\r\n\r\n"
+        );
+        wire::read_to_end(wire::open(&server, &head))
+    };
+    for hosts in ["", "Host: localhost\r\nHost: a.localhost\r\n"] {
+        assert!(send("/store/g", hosts).starts_with("HTTP/1.1 400"));
+    }
+    send("http://a.localhost/store/g", "Host: localhost\r\n");
+    assert!(server.ask("ASK { GRAPH <http://a.localhost/store/g> {} }"));
 }
 
 #[test]

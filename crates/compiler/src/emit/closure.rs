@@ -106,7 +106,7 @@ impl Emitter {
         let [from, to] = closure.step_ends;
         let mut given = graph.clone();
         given.insert(from, Value::id(visited.column("node"), Kinds::ANY).always());
-        let outside = Outside::substituting(&given, &closure.step);
+        let outside = Outside::default().substituting(&given, &closure.step);
         let step = self
             .relation(&closure.step, &outside, &VariableSet::default().with([to]))
             .into_subquery(outside.bypass());

@@ -7,12 +7,12 @@ use super::relation::{Relation, Subquery};
 use super::scan::searched_if;
 use crate::expression::{Bindings, Form, Kinds, Value};
 use crate::plan::Graphs;
-use crate::sql::{Alias, Expr, Join, Query, Select, builtin, coalesce, conjunction, disjunction};
+use crate::sql::{
+    Alias, Expr, Join, Query, Select, builtin, call, coalesce, conjunction, disjunction,
+};
 
 /// PostgreSQL searches an array from the start for each row, so a longer list is hashed.
 const LONGEST_SEARCHED: usize = 32;
-/// The catalog indexes this many characters of each IRI.
-const INDEXED_CHARACTERS: i64 = 200;
 
 /// Graph ids are joined like term ids, and never leave the statement.
 pub(super) fn graph_id(alias: &Alias) -> Value {
@@ -108,7 +108,10 @@ pub(super) fn contains(set: &GraphSet, id: &Expr, many: bool) -> Expr {
         }
         _ if many => hashed(members(set)),
         GraphSet::Prefix(prefix) => this_graph(None)
-            .filter(has_prefix(&graphs, prefix))
+            .filter(builtin(
+                "starts_with",
+                [graphs.column("iri"), Expr::text(prefix)],
+            ))
             .fenced()
             .exists(),
         GraphSet::Group(name) => listed_in(group_members(*name, &rows)),
@@ -154,19 +157,7 @@ fn selects(set: &GraphSet, graphs: &Alias) -> Expr {
     };
     match set {
         GraphSet::Listed(_) | GraphSet::Named => among_members(set, id),
-        GraphSet::Prefix(prefix) => {
-            let indexed = |text| builtin("left", [text, Expr::integer(INDEXED_CHARACTERS)]);
-            // No IRI holds the last code point.
-            let (first, last) = (
-                Expr::text(prefix),
-                Expr::text(&format!("{prefix}{}", char::MAX)),
-            );
-            conjunction([
-                indexed(graphs.column("iri")).infix(">=", indexed(first)),
-                indexed(graphs.column("iri")).infix("<=", indexed(last)),
-                has_prefix(graphs, prefix),
-            ])
-        }
+        GraphSet::Prefix(prefix) => call("has_prefix", [graphs.column("iri"), Expr::text(prefix)]),
         GraphSet::Group(name) => named_in(group_members(*name, &rows)),
         GraphSet::Virtual { name, declared_in } => {
             named_in(virtual_members(*name, declared_in.as_deref(), &rows))
@@ -184,10 +175,6 @@ fn selects(set: &GraphSet, graphs: &Alias) -> Expr {
         GraphSet::Intersection(a, b) => conjunction([selects(a, graphs), also(b)]),
         GraphSet::Difference(a, b) => conjunction([selects(a, graphs), also(b).negated()]),
     }
-}
-
-fn has_prefix(graphs: &Alias, prefix: &str) -> Expr {
-    builtin("starts_with", [graphs.column("iri"), Expr::text(prefix)])
 }
 
 fn group_members(name: TermId, rows: &Alias) -> Select {

@@ -8,6 +8,7 @@ mod closure;
 mod graph_sets;
 mod group;
 mod output;
+mod outside;
 mod pipeline;
 mod promise;
 mod relation;
@@ -18,21 +19,20 @@ mod values;
 
 use std::cell::RefCell;
 
-use oxrdf::NamedNode;
 use quadrille_model::PartitionId;
-use quadrille_syntax::algebra::Variable;
 
+use self::outside::{Outside, restricted};
 use self::relation::Relation;
-use crate::expression::{Bindings, Solution, Value, sought_id};
+use crate::expression::{Bindings, Solution, sought_id};
 use crate::plan::{Node, Plan, Root, VariableSet};
 use crate::sql::{Alias, Common, Evaluation, Expr, Join, Query, Select, Source, call};
 use crate::{Column, Context, Guard, descend};
 
 pub(crate) fn emit(root: &Root, context: &Context<'_>) -> (Query, Vec<Column>) {
     let emitter = Emitter::default();
-    let relation = emitter.relation(&root.plan, &Outside::default(), &root.output.variables());
+    let relation = emitter.relation(&root.plan, &Outside::default(), &root.variables());
     let (select, columns) = output::output(relation, root);
-    let mut select = after_looking_up(context.deferred, select);
+    let mut select = after_looking_up(context.deferred.len(), select);
     // OFFSET is evaluated once, before the first row, even if the planner finds the query empty.
     select.offset = context
         .guard
@@ -54,16 +54,17 @@ pub(crate) fn emit(root: &Root, context: &Context<'_>) -> (Query, Vec<Column>) {
     (query, columns)
 }
 
-fn after_looking_up(iris: &[NamedNode], select: Select) -> Select {
-    if iris.is_empty() {
+fn after_looking_up(deferred: usize, select: Select) -> Select {
+    if deferred == 0 {
         return select;
     }
-    let ids = iris
-        .iter()
-        .enumerate()
-        .fold(Select::default(), |ids, (place, iri)| {
-            ids.column(call("iri_id", [Expr::text(iri.as_str())]), sought_id(place))
-        });
+    let ids = (0..deferred).fold(Select::default(), |ids, place| {
+        let terms = Alias::new('t');
+        let id = Select::of([terms.column("id")])
+            .table("terms", &terms)
+            .filter(terms.column("hash").equals(Expr::deferred_hash(place)));
+        ids.column(id.scalar(), sought_id(place))
+    });
     let rows = Alias::new('r');
     Select::of([rows.column("*")])
         .join(Join::subquery(ids.fenced(), &Alias::sought()))
@@ -74,56 +75,6 @@ fn after_looking_up(iris: &[NamedNode], select: Select) -> Select {
 struct Emitter {
     /// Each list of several partitions that is read, and the name of their union.
     partition_unions: RefCell<Vec<(Vec<PartitionId>, Alias)>>,
-    /// Within a LATERAL that draws random values, the nonce of the solution that it is evaluated for.
-    occasion: RefCell<Option<Expr>>,
-}
-
-/// The values that a plan gets from the query around it.
-#[derive(Clone, Default)]
-struct Outside {
-    passed: Bindings,
-    substituted: Bindings,
-    /// Whether the plan may be evaluated many times.
-    repeated: bool,
-}
-
-impl Outside {
-    fn substituting(bindings: &Bindings, plan: &Plan) -> Self {
-        Self {
-            passed: Bindings::new(),
-            substituted: restricted(bindings, &plan.mentioned),
-            repeated: true,
-        }
-    }
-
-    /// The value that every solution must agree with, if there is one.
-    fn known(&self, variable: Variable) -> Option<&Value> {
-        self.passed.get(&variable).or_else(|| {
-            self.substituted
-                .get(&variable)
-                .filter(|value| value.certain)
-        })
-    }
-
-    /// Whether this very value came from outside, so that no column has to carry it back there.
-    fn provides(&self, variable: Variable, value: &Value) -> bool {
-        [&self.passed, &self.substituted]
-            .into_iter()
-            .filter_map(|given| given.get(&variable))
-            .any(|given| given.is(value))
-    }
-
-    /// Tells which values need no column in a subquery.
-    fn bypass(&self) -> impl Fn(Variable, &Value) -> bool {
-        |variable, value| value.is_static() || self.provides(variable, value)
-    }
-}
-
-fn restricted(bindings: &Bindings, variables: &VariableSet) -> Bindings {
-    variables
-        .iter()
-        .filter_map(|variable| Some((variable, bindings.get(&variable)?.clone())))
-        .collect()
 }
 
 impl Emitter {
@@ -153,11 +104,16 @@ impl Emitter {
         relation
     }
 
-    fn in_solution<T>(&self, bindings: &Bindings, evaluate: impl FnOnce(&Solution<'_>) -> T) -> T {
+    fn in_solution<T>(
+        &self,
+        bindings: &Bindings,
+        outside: &Outside,
+        evaluate: impl FnOnce(&Solution<'_>) -> T,
+    ) -> T {
         let exists = |pattern: &Plan, bindings: &Bindings| {
             let relation = self.relation(
                 pattern,
-                &Outside::substituting(bindings, pattern),
+                &outside.substituting(bindings, pattern),
                 &VariableSet::default(),
             );
             relation.into_select().fenced().exists()

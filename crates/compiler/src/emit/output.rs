@@ -1,17 +1,15 @@
 //! The outermost SELECT, where ids at last become terms.
 
 use quadrille_model::Tag;
+use quadrille_syntax::algebra::Variable;
 
 use super::promise::seemingly_repeated;
 use super::relation::Relation;
 use super::templates::{Cell, ID_COLUMNS, Instances, TERM_COLUMNS, instantiate};
 use crate::Column;
-use crate::expression::{Form, Kinds, Value, stored};
+use crate::expression::{Form, Kinds, SENT_PARTS, Value, is_stored, sent_text, stored_text};
 use crate::plan::{Output, Root};
 use crate::sql::{Alias, Distinct, Expr, Join, Select, Type, call, coalesce};
-
-/// The arguments of `quadrille.sent_text`.
-const PARTS: [&str; 3] = ["language", "datatype", "lexical"];
 
 pub(super) fn output(mut relation: Relation, root: &Root) -> (Select, Vec<Column>) {
     let streams = matches!(
@@ -23,7 +21,7 @@ pub(super) fn output(mut relation: Relation, root: &Root) -> (Select, Vec<Column
             }
     );
     let mut decoder = Decoder {
-        remembers: streams && root.has_many_rows(),
+        remembers: streams && root.has_many_rows,
         lookups: Vec::new(),
     };
     if decoder.remembers {
@@ -31,10 +29,17 @@ pub(super) fn output(mut relation: Relation, root: &Root) -> (Select, Vec<Column
     }
     match &root.output {
         Output::Solutions(variables) => {
-            let fields = variables
-                .iter()
-                .map(|variable| decoder.value_fields(&relation.value(*variable)))
-                .collect();
+            let fields = |variable: &Variable| {
+                let value = relation.value(*variable);
+                let text = root.texts.iter().find(|(id, _)| id == variable);
+                match text.map(|&(_, text)| relation.value(text)) {
+                    Some(text) if !text.is_never_bound() => {
+                        Fields::new(value.to_id(), text.sql, value.kinds)
+                    }
+                    _ => decoder.value_fields(&value),
+                }
+            };
+            let fields = variables.iter().map(fields).collect();
             decoder.lay_out(relation.into_select(), fields)
         }
         Output::Existence => (
@@ -82,6 +87,17 @@ struct Fields {
     id: Option<Expr>,
     text: Option<Expr>,
     tag: Option<Tag>,
+}
+
+impl Fields {
+    fn new(id: Expr, text: Expr, kinds: Kinds) -> Self {
+        let tag = (kinds == Kinds::IRI).then_some(Tag::Iri);
+        Self {
+            id: tag.is_none().then_some(id),
+            text: Some(text),
+            tag,
+        }
+    }
 }
 
 struct Decoder {
@@ -137,40 +153,20 @@ impl Decoder {
     fn cell_fields(&mut self, Cell { id, term, kinds }: Cell) -> Fields {
         let text = self.stored_text(&id, kinds);
         let whole = term.as_ref().map(term_fields).unwrap_or_default();
-        let text = Some(coalesce(whole.text.into_iter().chain([text])));
-        match kinds {
-            Kinds::IRI => Fields {
-                id: None,
-                text,
-                tag: Some(Tag::Iri),
-            },
-            _ => Fields {
-                id: Some(coalesce([id].into_iter().chain(whole.id))),
-                text,
-                tag: None,
-            },
-        }
+        let text = coalesce(whole.text.into_iter().chain([text]));
+        Fields::new(coalesce([id].into_iter().chain(whole.id)), text, kinds)
     }
 
-    /// NULL for an inline id.
     fn stored_text(&mut self, id: &Expr, kinds: Kinds) -> Expr {
-        let text = |terms: &Alias| match kinds.within(Kinds::RESOURCE.or(Kinds::STRING)) {
-            true => terms.column("lexical"),
-            false => call("sent_text", PARTS.map(|part| terms.column(part))),
-        };
-        let is_stored = kinds
-            .meets(Kinds::TYPED)
-            .then(|| call("is_inline", [id.clone()]).negated());
         if !(self.remembers && id.is_column()) {
-            let text = stored(id, |terms| Select::of([text(terms)]));
-            return is_stored.into_iter().fold(text, Expr::when);
+            return stored_text(id, kinds);
         }
         let (terms, found) = (Alias::new('t'), Alias::new('t'));
         let mut lookup = Select::default()
-            .column(text(&terms), "sent")
+            .column(sent_text(&terms, kinds), "sent")
             .table("terms", &terms)
             .filter(terms.column("id").equals(id.clone()));
-        lookup.conditions.extend(is_stored);
+        lookup.conditions.extend(is_stored(id, kinds));
         self.lookups.push(Join {
             outer: true,
             ..Join::subquery(lookup.fenced(), &found).lateral()
@@ -184,7 +180,7 @@ fn term_fields(term: &Expr) -> Fields {
         id: Some(call("sent_id", [term.clone()])),
         text: Some(call(
             "sent_text",
-            PARTS.map(|part| term.clone().field(part)),
+            SENT_PARTS.map(|part| term.clone().field(part)),
         )),
         tag: None,
     }

@@ -7,7 +7,10 @@ use super::relation::{Relation, Subquery, compatibility, merged};
 use super::{Emitter, Outside, restricted};
 use crate::expression::{Bindings, Value};
 use crate::plan::{Combination, Combine, Method, Node, Scalar, Step, VariableSet};
-use crate::sql::{Alias, Expr, Join, Select, Type, builtin, conjunction, disjunction};
+use crate::sql::{Alias, Expr, Join, Select, conjunction, disjunction};
+
+/// Far below the columns that PostgreSQL allows a SELECT.
+const MOST_COMPUTED_TOGETHER: usize = 100;
 
 impl Emitter {
     pub(super) fn pipeline(
@@ -27,47 +30,60 @@ impl Emitter {
             ..Relation::default()
         };
         let (mut certain, mut possible) = <(VariableSet, VariableSet)>::default();
-        for (step, live) in steps.iter().zip(live.windows(2)) {
+        let mut done = 0;
+        while let Some(step) = steps.get(done) {
+            let live = &live[done..];
             relation
                 .bindings
                 .retain(|variable, _| live[0].contains(*variable));
+            let mut taken = 1;
             match step {
                 Step::Combine(combine) => {
                     relation = self.combine(relation, combine, outside, &live[0], &live[1])
                 }
-                Step::Filter(condition) => relation
-                    .conditions
-                    .push(self.condition(condition, &relation.bindings)),
-                Step::Extend(variable, scalar) => {
-                    let value = relation.name(
-                        self.in_solution(&relation.bindings, |solution| solution.value(scalar)),
-                    );
-                    relation.merge([(*variable, value)].into());
+                Step::Filter(condition) => {
+                    relation
+                        .conditions
+                        .push(self.condition(condition, &relation.bindings, outside))
                 }
+                Step::Extend(..) => taken = self.extend(&mut relation, &steps[done..], outside),
                 Step::Nonce(variable) => {
-                    let nonce = Value::string(self.nonce()).always();
+                    let nonce = Value::string(outside.nonce()).always();
                     relation.bindings.insert(*variable, nonce);
                     relation = relation.project(outside.bypass()).into_relation();
                 }
             }
-            certain = step.certain_after(&certain, &possible);
-            possible = possible.union(&step.binds());
+            for step in &steps[done..done + taken] {
+                certain = step.certain_after(&certain, &possible);
+                possible = possible.union(&step.binds());
+            }
             relation.declare_certain(&certain);
+            done += taken;
         }
         relation
     }
 
-    /// PostgreSQL reuses a subquery's rows while its inputs stay the same, so the occasion is one.
-    fn nonce(&self) -> Expr {
-        let fresh = builtin("gen_random_uuid", []).cast(Type::Text);
-        match self.occasion.borrow().clone() {
-            Some(occasion) => fresh.infix("||", occasion),
-            None => fresh,
+    /// Computes the first values of `steps` that do not depend on each other, and returns their number.
+    fn extend(&self, relation: &mut Relation, steps: &[Step], outside: &Outside) -> usize {
+        let (mut bound, mut variables, mut values) = (VariableSet::default(), vec![], vec![]);
+        for step in steps.iter().take(MOST_COMPUTED_TOGETHER) {
+            match step {
+                Step::Extend(variable, scalar) if !step.mentioned().meets(&bound) => {
+                    bound.insert(*variable);
+                    variables.push(*variable);
+                    values
+                        .push(self.in_solution(&relation.bindings, outside, |it| it.value(scalar)));
+                }
+                _ => break,
+            }
         }
+        let (count, values) = (values.len(), relation.name_all(values));
+        relation.merge(variables.into_iter().zip(values).collect());
+        count
     }
 
-    fn condition(&self, condition: &Scalar, bindings: &Bindings) -> Expr {
-        self.in_solution(bindings, |solution| solution.condition(condition))
+    fn condition(&self, condition: &Scalar, bindings: &Bindings, outside: &Outside) -> Expr {
+        self.in_solution(bindings, outside, |solution| solution.condition(condition))
     }
 
     fn combine(
@@ -78,15 +94,17 @@ impl Emitter {
         live: &VariableSet,
         live_after: &VariableSet,
     ) -> Relation {
-        let outer_occasion = self.occasion.borrow().clone();
+        let mut occasion = outside.occasion.clone();
         if matches!(combine.kind, Combination::Lateral) && combine.right.volatile {
             let mut solutions = left.project(outside.bypass());
-            solutions.select = solutions.select.column(self.nonce(), "occasion");
-            self.occasion
-                .replace(Some(solutions.alias.column("occasion")));
+            solutions.select = solutions.select.column(outside.nonce(), "occasion");
+            occasion = Some(solutions.alias.column("occasion"));
             left = solutions.into_relation();
         }
-        let inside = inside(&left, combine, outside);
+        let inside = Outside {
+            occasion,
+            ..inside(&left, combine, outside)
+        };
         // The right side returns what is compared with the left, tested, or read later.
         let compared: VariableSet = left.bindings.keys().copied().collect();
         let needed = match &combine.kind {
@@ -109,7 +127,6 @@ impl Emitter {
             }
             Method::Lookup | Method::Hash { .. } => self.relation(&combine.right, &inside, &needed),
         };
-        self.occasion.replace(outer_occasion);
         let mut side = Side::LookedUp;
         if let Method::Hash { left_is_smaller } = combine.method {
             let left_side;
@@ -151,7 +168,7 @@ impl Emitter {
                     merged(left.bindings.get(variable), value.clone()),
                 );
             }
-            on.push(self.condition(condition, &both));
+            on.push(self.condition(condition, &both, inside));
         }
         if left.from.is_empty() {
             left.from
@@ -174,7 +191,7 @@ impl Emitter {
 /// What the right side of a step gets to see.
 fn inside(left: &Relation, combine: &Combine, outside: &Outside) -> Outside {
     if matches!(combine.kind, Combination::Lateral) {
-        return Outside::substituting(&left.bindings, &combine.right);
+        return outside.substituting(&left.bindings, &combine.right);
     }
     let joins = matches!(combine.kind, Combination::Join);
     let looks_up = !matches!(combine.method, Method::Hash { .. });
@@ -197,6 +214,7 @@ fn inside(left: &Relation, combine: &Combine, outside: &Outside) -> Outside {
             .collect(),
         substituted: restricted(&outside.substituted, &combine.right.mentioned),
         repeated: outside.repeated || (looks_up && !left.from.is_empty()),
+        occasion: outside.occasion.clone(),
     }
 }
 

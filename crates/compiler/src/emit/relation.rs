@@ -62,18 +62,21 @@ impl Relation {
 
     /// Computes a value once for each row, so that it can be used freely.
     pub(super) fn name(&mut self, value: Value) -> Value {
-        if value.is_atomic() {
-            return value;
+        self.name_all(vec![value]).remove(0)
+    }
+
+    pub(super) fn name_all(&mut self, mut values: Vec<Value>) -> Vec<Value> {
+        let (alias, mut select) = (Alias::new('e'), Select::default());
+        for (number, value) in (1..).zip(values.iter_mut().filter(|value| !value.is_atomic())) {
+            let (name, settled) = (Name::Numbered("v", number), value.settled());
+            select = select.column(settled.sql.clone(), name);
+            *value = settled.at(alias.column(name));
         }
-        let (alias, value) = (Alias::new('e'), value.settled());
-        self.from.push(
-            Join::subquery(
-                Select::default().column(value.sql.clone(), "v").fenced(),
-                &alias,
-            )
-            .lateral(),
-        );
-        value.at(alias.column("v"))
+        if !select.columns.is_empty() {
+            self.from
+                .push(Join::subquery(select.fenced(), &alias).lateral());
+        }
+        values
     }
 
     /// Keeps the rows that are compatible with `other`, and adds its bindings to them.

@@ -199,9 +199,10 @@ fn restrict_graph(
         scan.bindings.insert(variable, id.clone());
         return;
     }
-    scan.select.conditions.push(match by_graph {
-        true => graph_sets::among_members(set, column),
-        false => graph_sets::contains(set, &column, quad.reads_many),
+    scan.select.conditions.extend(match by_graph {
+        true => Some(graph_sets::among_members(set, column)),
+        false if quad.fills_partitions => None,
+        false => Some(graph_sets::contains(set, &column, quad.reads_many)),
     });
     if let Some(variable) = quad
         .graph

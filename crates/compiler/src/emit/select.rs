@@ -21,6 +21,7 @@ impl Emitter {
             },
             substituted: restricted(&outside.substituted, &select.projection),
             repeated: outside.repeated,
+            occasion: outside.occasion.clone(),
         };
         let kept = if select.distinct {
             &select.projection

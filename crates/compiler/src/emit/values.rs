@@ -37,18 +37,20 @@ pub(super) fn table(values: &Values, needed: &VariableSet) -> Relation {
     for (variable, cells) in columns {
         let constants = || cells.iter().flatten();
         let kinds = constants().fold(Kinds::NONE, |kinds, constant| {
-            kinds.or(Kinds::of(constant.term.as_ref()))
+            kinds.or(Kinds::of(constant.tag()))
         });
-        let value = if constants().all(|constant| constant.id.is_some()) {
+        let value = if constants().all(|constant| constant.id().is_some()) {
             let ids = cells
                 .iter()
-                .map(|cell| Some(cell.as_ref()?.id?.0))
+                .map(|cell| Some(cell.as_ref()?.id()?.0))
                 .collect();
             Value::id(send(column_of(*variable), Parameter::BigInts(ids)), kinds)
         } else {
-            let encoded = cells
-                .iter()
-                .map(|cell| cell.as_ref().map(|constant| encode(constant.term.as_ref())));
+            let encoded = cells.iter().map(|cell| {
+                Some(encode(
+                    cell.as_ref()?.term().expect("it is not deferred").as_ref(),
+                ))
+            });
             let (ids, texts) = encoded
                 .map(|cell| cell.map_or((None, None), |(id, text)| (Some(id.0), text)))
                 .unzip();

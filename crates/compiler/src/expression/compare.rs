@@ -16,7 +16,7 @@ const LONGEST_SPELT_OUT: usize = 8;
 pub(crate) fn same_term(left: &Value, right: &Value) -> Expr {
     match (&left.form, &right.form) {
         (Form::Unbound, _) | (_, Form::Unbound) => Expr::null(Type::Boolean),
-        (Form::Constant(a), Form::Constant(b)) => Expr::boolean(a.term == b.term),
+        (Form::Constant(a), Form::Constant(b)) => Expr::boolean(a == b),
         (Form::Id, Form::Constant(_)) | (Form::Constant(_), Form::Id) => {
             distinct_id(left).equals(distinct_id(right))
         }
@@ -30,8 +30,8 @@ pub(crate) fn same_term(left: &Value, right: &Value) -> Expr {
 /// The id, or for a constant outside the dictionary, one of the right tag that no term has.
 fn distinct_id(value: &Value) -> Expr {
     match &value.form {
-        Form::Constant(constant) if constant.id.is_none() => {
-            let unused = Expr::id(TermId::new(Tag::of(constant.term.as_ref()), 0));
+        Form::Constant(constant) if constant.id().is_none() => {
+            let unused = Expr::id(TermId::new(constant.tag(), 0));
             coalesce([value.to_id(), unused])
         }
         _ => value.to_id(),
@@ -96,7 +96,7 @@ fn shortcuts(operator: &'static str, left: &Value, right: &Value) -> Vec<Expr> {
     let mut shortcuts = Vec::new();
     let offers_id = |value: &Value| match &value.form {
         Form::Constant(constant) => constant
-            .id
+            .id()
             .is_some_and(|id| operator == "=" || id.is_inline()),
         Form::Id => value.sql.is_column(),
         _ => false,
@@ -129,7 +129,7 @@ fn inline_numbers(id: &Value, constant: &Value) -> Option<(Expr, Expr)> {
         return None;
     };
     let (row, inline) = (
-        TermRow::of(constant.term.as_ref()),
+        TermRow::of(constant.term()?.as_ref()),
         call("inline_exact", [id.sql.clone()]),
     );
     let read = |digits: &str, as_type| Expr::text(digits).cast(as_type).once();
@@ -150,7 +150,7 @@ fn inline_numbers(id: &Value, constant: &Value) -> Option<(Expr, Expr)> {
 
 pub(super) fn is_in(needle: &Value, list: &[Value]) -> Value {
     let sent = |item: &Value| match &item.form {
-        Form::Constant(constant) => Some(encode(constant.term.as_ref())),
+        Form::Constant(constant) => Some(encode(constant.term()?.as_ref())),
         _ => None,
     };
     let long = Some(list).filter(|list| list.len() > LONGEST_SPELT_OUT);

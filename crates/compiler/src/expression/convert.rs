@@ -3,25 +3,11 @@
 use oxrdf::Term;
 use quadrille_model::{Kind, Tag, TermId};
 
-use super::{Form, Kinds, Value};
+use super::{Form, Kinds, Value, sought_id, stored};
 use crate::Parameter;
-use crate::sql::{Alias, Expr, Name, Select, Type, call, case, disjunction};
+use crate::plan::Constant;
+use crate::sql::{Alias, Expr, Select, Type, call, case, disjunction};
 use crate::statement::encode;
-
-/// Something from the dictionary's row for `id`.
-pub(crate) fn stored(id: &Expr, read: impl FnOnce(&Alias) -> Select) -> Expr {
-    let terms = Alias::new('t');
-    let mut select = read(&terms).table("terms", &terms);
-    select
-        .conditions
-        .insert(0, terms.column("id").equals(id.clone()));
-    select.scalar()
-}
-
-/// The column of [`Alias::sought`] that holds the id of a deferred IRI.
-pub(crate) fn sought_id(place: usize) -> Name {
-    Name::Numbered("id", place as u32 + 1)
-}
 
 /// The kinds that have one tag and one `kind` code. Other literals have many.
 const CODES: [(Kinds, Tag, Kind); 4] = [
@@ -56,7 +42,7 @@ impl Value {
     pub(crate) fn has_id(&self) -> bool {
         match &self.form {
             Form::Id | Form::Boolean => true,
-            Form::Constant(constant) => constant.id.is_some(),
+            Form::Constant(constant) => constant.id().is_some(),
             Form::Integer { bits } => *bits <= Form::INLINE_BITS,
             _ => false,
         }
@@ -67,10 +53,10 @@ impl Value {
         let sql = self.sql.clone();
         match &self.form {
             Form::Unbound | Form::Id => sql,
-            Form::Constant(constant) => match (constant.id, constant.deferred) {
-                (Some(id), _) => Expr::id(id),
-                (_, Some(place)) => Alias::sought().column(sought_id(place)),
-                _ => call("term_id", [self.to_term()]).once(),
+            Form::Constant(constant) => match **constant {
+                Constant::Known { id: Some(id), .. } => Expr::id(id),
+                Constant::Deferred(place) => Alias::sought().column(sought_id(place)),
+                Constant::Known { id: None, .. } => call("term_id", [self.to_term()]).once(),
             },
             Form::Boolean => call("boolean_id", [sql]),
             Form::Integer { .. } if self.has_id() => call("integer_id", [sql.cast(Type::BigInt)]),
@@ -84,7 +70,10 @@ impl Value {
         match &self.form {
             Form::Unbound => Expr::null(Type::Term),
             Form::Constant(constant) => {
-                let (id, text) = encode(constant.term.as_ref());
+                let Some(term) = constant.term() else {
+                    return call("iri_term", [self.lexical(Kinds::IRI)]).once();
+                };
+                let (id, text) = encode(term.as_ref());
                 let text = text.map_or_else(
                     || Expr::null(Type::Text),
                     |text| Expr::parameter(Parameter::Text(text)),
@@ -163,11 +152,14 @@ impl Value {
         let fits = self.kinds.within(kinds);
         let sql = self.sql.clone();
         match &self.form {
-            Form::Constant(constant) => Expr::text(match &constant.term {
-                Term::NamedNode(iri) => iri.as_str(),
-                Term::BlankNode(node) => node.as_str(),
-                Term::Literal(literal) => literal.value(),
-            }),
+            Form::Constant(constant) => match &**constant {
+                Constant::Known { term, .. } => Expr::text(match term {
+                    Term::NamedNode(iri) => iri.as_str(),
+                    Term::BlankNode(node) => node.as_str(),
+                    Term::Literal(literal) => literal.value(),
+                }),
+                Constant::Deferred(place) => Expr::deferred_iri(*place),
+            },
             Form::Boolean | Form::Integer { .. } => sql.cast(Type::Text),
             Form::Iri | Form::String | Form::Tagged { .. } if fits => sql,
             Form::Id => {
@@ -207,7 +199,7 @@ impl Value {
             return None;
         }
         Some(match &self.form {
-            Form::Constant(constant) => match &constant.term {
+            Form::Constant(constant) => match constant.term()? {
                 Term::Literal(literal) => Expr::text(&literal.language()?.to_ascii_lowercase()),
                 _ => return None,
             },
@@ -228,7 +220,7 @@ impl Value {
         match &self.form {
             Form::Integer { bits } => Some((self.sql.clone(), *bits)),
             Form::Constant(constant) => {
-                let id = constant.id.filter(|id| id.tag() == Tag::Integer)?;
+                let id = constant.id().filter(|id| id.tag() == Tag::Integer)?;
                 Some((
                     Expr::bigint(id.0 - TermId::INTEGER_ZERO.0),
                     Form::INLINE_BITS,

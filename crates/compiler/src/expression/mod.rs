@@ -6,6 +6,7 @@
 
 mod compare;
 mod convert;
+mod dictionary;
 mod functions;
 mod numbers;
 mod order;
@@ -17,7 +18,7 @@ use std::collections::BTreeMap;
 use quadrille_syntax::algebra::{Comparison, Variable};
 
 pub(crate) use compare::same_term;
-pub(crate) use convert::{sought_id, stored};
+pub(crate) use dictionary::{SENT_PARTS, is_stored, sent_text, sought_id, stored, stored_text};
 pub(crate) use order::sort_keys;
 pub(crate) use value::{Form, Kinds, Value};
 
@@ -63,6 +64,10 @@ impl Solution<'_> {
             Operation::Arithmetic(operator) => {
                 numbers::arithmetic(*operator, &operands[0], &operands[1])
             }
+            Operation::StoredText => match &operands[0] {
+                id if matches!(id.form, Form::Id) => Value::string(stored_text(&id.sql, id.kinds)),
+                _ => Value::unbound(),
+            },
             Operation::Call(function) => functions::apply(function, &operands),
         }
     }

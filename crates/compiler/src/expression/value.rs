@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use oxrdf::TermRef;
 use quadrille_model::Tag;
 
 use crate::plan::Constant;
@@ -60,8 +59,8 @@ impl Kinds {
     pub(crate) const LITERAL: Self = Self::TEXT.or(Self::TYPED);
     pub(crate) const ANY: Self = Self::RESOURCE.or(Self::LITERAL);
 
-    pub(crate) fn of(term: TermRef<'_>) -> Self {
-        match Tag::of(term) {
+    pub(crate) fn of(tag: Tag) -> Self {
+        match tag {
             Tag::Iri => Self::IRI,
             Tag::Blank => Self::BLANK,
             Tag::String => Self::STRING,
@@ -120,7 +119,7 @@ impl Value {
         Self::new(
             Form::Constant(constant.clone()),
             Expr::null(Type::BigInt),
-            Kinds::of(constant.term.as_ref()),
+            Kinds::of(constant.tag()),
         )
         .always()
     }

@@ -41,7 +41,7 @@ impl Figures {
         let mut figures = overall;
         let mut measured = Vec::new();
         if let Slot::Constant(predicate) = &quad.slots[1] {
-            let all = predicate.id.and_then(|id| statistics.predicates.get(&id));
+            let all = predicate.id().and_then(|id| statistics.predicates.get(&id));
             measured.extend(
                 all.into_iter()
                     .flat_map(|all| all.iter())
@@ -72,9 +72,10 @@ impl Figures {
         figures.matches = match (&quad.slots[2], &quad.object_ranges) {
             _ if absent => 0.0,
             (Slot::Constant(_), _) if measured.is_empty() => figures.quads / figures.objects,
-            (Slot::Constant(object), _) => {
-                measured.iter().map(|one| with_object(one, object.id)).sum()
-            }
+            (Slot::Constant(object), _) => measured
+                .iter()
+                .map(|one| with_object(one, object.id()))
+                .sum(),
             (_, Some(_)) if measured.is_empty() => figures.quads * 0.2,
             (_, Some(ranges)) => measured.iter().map(|one| with_object_in(one, ranges)).sum(),
             (_, None) => figures.quads,

@@ -137,6 +137,7 @@ fn arrange_steps(steps: &mut Vec<Step>, given: &Given<'_>) -> Estimate {
             }
             Step::Nonce(_) => {}
             Step::Combine(combine) => {
+                combine.left_rows = entry.rows_before;
                 match &mut combine.kind {
                     Combination::Optional(Some(condition)) => {
                         let matched = for_each_solution

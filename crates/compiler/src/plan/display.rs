@@ -43,7 +43,7 @@ impl Outline<'_> {
 
     fn slots(&self, slots: &[Slot]) -> String {
         let slot = |slot: &Slot| match slot {
-            Slot::Constant(constant) => constant.term.to_string(),
+            Slot::Constant(constant) => constant.term().map_or("<…>".into(), ToString::to_string),
             Slot::Variable(variable) => self.variable(*variable),
             Slot::Any => "[]".to_owned(),
         };

@@ -23,7 +23,7 @@ pub(super) fn step(condition: Scalar, certain: &VariableSet) -> Step {
             let mut seen = HashSet::new();
             let cells: Vec<_> = terms
                 .iter()
-                .filter(|constant| seen.insert(&constant.term))
+                .filter(|constant| seen.insert(*constant))
                 .cloned()
                 .map(Some)
                 .collect();
@@ -60,7 +60,7 @@ fn candidates(condition: &Scalar) -> Option<(Variable, Vec<Rc<Constant>>)> {
     let by_identity = *operation == Operation::Call(Function::SameTerm);
     let term = |operand: &Scalar| match operand {
         Scalar::Constant(constant)
-            if by_identity || Tag::of(constant.term.as_ref()) < Tag::Typed =>
+            if constant.term().is_some() && (by_identity || constant.tag() < Tag::Typed) =>
         {
             Some(constant.clone())
         }
@@ -156,7 +156,7 @@ pub(super) fn id_ranges(condition: &Scalar) -> Option<(Variable, Vec<RangeInclus
         _ => return None,
     };
     let wants_less = matches!(comparison, Comparison::Less | Comparison::LessOrEqual) != mirrored;
-    let inline = TermId::inline_ids_near(constant.term.as_ref())?
+    let inline = TermId::inline_ids_near(constant.term()?.as_ref())?
         .into_iter()
         .map(|near| {
             let all = near.start().tag().ids();

@@ -1,9 +1,7 @@
 //! Plans a whole request: a query of any form, or the WHERE and templates of an update.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
-use quadrille_model::{Dataset, GraphSet, Scope};
 use quadrille_syntax::algebra::{
     Expression, Function, Modify, Query, QueryForm, TermPattern, TermTemplate, TripleTemplate,
     Variable,
@@ -12,10 +10,7 @@ use quadrille_syntax::algebra::{
 use super::arrange::{Given, arrange};
 use super::lower::{Lowered, Lowering};
 use super::prune::Demand;
-use super::{
-    ActiveGraph, Closure, Combination, Node, Operation, Plan, Quad, Scalar, Select, Slot, Step,
-    VariableSet,
-};
+use super::{Node, Plan, Slot, Step, VariableSet};
 use crate::Context;
 
 /// A plan, and what to make of its solutions.
@@ -23,11 +18,14 @@ use crate::Context;
 pub(crate) struct Root {
     pub(crate) plan: Plan,
     pub(crate) output: Output,
+    pub(crate) has_many_rows: bool,
+    /// The variables that the plan decodes itself, each with the one that holds its text.
+    pub(crate) texts: Vec<(Variable, Variable)>,
 }
 
 impl Root {
-    pub(crate) fn has_many_rows(&self) -> bool {
-        self.plan.has_many_rows(&VariableSet::default())
+    pub(crate) fn variables(&self) -> VariableSet {
+        (self.output.variables()).with(self.texts.iter().map(|&(_, text)| text))
     }
 }
 
@@ -52,7 +50,7 @@ pub(crate) struct Template {
 }
 
 impl Output {
-    pub(crate) fn variables(&self) -> VariableSet {
+    fn variables(&self) -> VariableSet {
         match self {
             Self::Solutions(variables) => variables.iter().copied().collect(),
             Self::Existence => VariableSet::default(),
@@ -69,30 +67,21 @@ impl Output {
 pub(crate) fn plan_query(query: &Query, context: &Context<'_>) -> Lowered<Root> {
     let mut lowering = Lowering::new(context, &query.variables, query.base_iri.as_deref());
     let plan = lowering.select(&query.select, &lowering.default_graph())?;
-    let root = match &query.form {
-        QueryForm::Select => Root {
-            plan,
-            output: Output::Solutions(query.select.projection.clone()),
-        },
-        QueryForm::Ask => Root {
-            plan,
-            output: Output::Existence,
-        },
+    let (plan, output) = match &query.form {
+        QueryForm::Select => (plan, Output::Solutions(query.select.projection.clone())),
+        QueryForm::Ask => (plan, Output::Existence),
         QueryForm::Construct(triples) => {
             let (plan, templates) =
                 lowering.templates(plan, triples.iter().map(|triple| (true, None, triple)))?;
-            let may_repeat = may_repeat(&plan, &templates);
-            Root {
-                plan,
-                output: Output::Triples {
-                    templates,
-                    may_repeat,
-                },
-            }
+            let output = Output::Triples {
+                may_repeat: may_repeat(&plan, &templates),
+                templates,
+            };
+            (plan, output)
         }
         QueryForm::Describe(targets) => lowering.describe(plan, targets),
     };
-    Ok(lowering.finish(root))
+    Ok(lowering.finish(plan, output))
 }
 
 pub(crate) fn plan_modify(modify: &Modify, context: &Context<'_>) -> Lowered<Root> {
@@ -105,14 +94,11 @@ pub(crate) fn plan_modify(modify: &Modify, context: &Context<'_>) -> Lowered<Roo
             .map(move |quad| (adds, quad.graph.as_ref(), &quad.triple))
     });
     let (plan, templates) = lowering.templates(plan, quads)?;
-    Ok(lowering.finish(Root {
-        plan,
-        output: Output::Changes(templates),
-    }))
+    Ok(lowering.finish(plan, Output::Changes(templates)))
 }
 
 impl Lowering<'_> {
-    fn finish(&mut self, Root { plan, output }: Root) -> Root {
+    fn finish(&mut self, plan: Plan, output: Output) -> Root {
         let demand = Demand {
             variables: output.variables(),
             counts: matches!(
@@ -134,7 +120,18 @@ impl Lowering<'_> {
             &mut plan,
             &Given::nothing(self.context.statistics).wanting(wanted),
         );
-        Root { plan, output }
+        let has_many_rows = plan.has_many_rows(&VariableSet::default());
+        // The terms of many rows are cached instead.
+        let texts = match output {
+            Output::Solutions(_) if !has_many_rows => self.decode_early(&mut plan),
+            _ => Vec::new(),
+        };
+        Root {
+            plan,
+            output,
+            has_many_rows,
+            texts,
+        }
     }
 
     /// A template's blank nodes become variables, which the plan binds with BNODE.
@@ -168,106 +165,6 @@ impl Lowering<'_> {
             plan = self.extend(plan, variable, &new_node, &graph)?;
         }
         Ok((plan, templates))
-    }
-
-    /// The concise bounded description: the triples of each target, and of every blank node that
-    /// these lead to, in all graphs of the dataset.
-    fn describe(&mut self, plan: Plan, targets: &[TermPattern]) -> Root {
-        let graph = ActiveGraph {
-            scope: Rc::new(whole(self.context.dataset)),
-            each: None,
-        };
-        let [target, from, to, subject, predicate, object] = std::array::from_fn(|_| self.fresh());
-        let only = |variable| [variable].into_iter().collect();
-        let distinct = |plan, variable| {
-            Plan::new(Node::Select(Box::new(Select::distinct(
-                plan,
-                only(variable),
-            ))))
-        };
-        let quad = |slots| Plan::new(Node::Quad(Box::new(Quad::new(slots, &graph))));
-
-        let (mut named, mut found) = (Vec::new(), Vec::new());
-        for term in targets {
-            match term {
-                TermPattern::Constant(term) => named.push(Step::Extend(
-                    target,
-                    Scalar::Constant(self.constant(term.clone())),
-                )),
-                TermPattern::Variable(variable) => {
-                    found.push(Step::Extend(target, Scalar::Variable(*variable)))
-                }
-            }
-        }
-        let branches = |steps: Vec<Step>| {
-            steps
-                .into_iter()
-                .map(|step| Plan::unit().then(step))
-                .collect::<Vec<_>>()
-        };
-        let mut sources = branches(named);
-        if !found.is_empty() {
-            let each = Plan::new(Node::Union(branches(found))).into_pipeline();
-            sources.push(plan.then(Step::combine(Combination::Lateral, each)));
-        }
-        let bound = Step::Filter(Scalar::Apply(
-            Operation::Bound,
-            vec![Scalar::Variable(target)],
-        ));
-        let targets = distinct(Plan::new(Node::Union(sources)).then(bound), target);
-
-        let to_blank = Step::Filter(Scalar::call(Function::IsBlank, [Scalar::Variable(to)]));
-        let closure = Plan::new(Node::Closure(Box::new(Closure {
-            ends: [Slot::Variable(target), Slot::Variable(subject)],
-            graph: graph.clone(),
-            step: quad([Slot::Variable(from), Slot::Any, Slot::Variable(to)]).then(to_blank),
-            step_ends: [from, to],
-            reflexive: true,
-            may_stay: true,
-            repeats: true,
-            seeds: None,
-        })));
-        let subjects = distinct(
-            targets.then(Step::combine(Combination::Lateral, closure.into_pipeline())),
-            subject,
-        );
-        let triple = [subject, predicate, object].map(Slot::Variable);
-        Root {
-            plan: subjects.then(Step::combine(
-                Combination::Lateral,
-                quad(triple.clone()).into_pipeline(),
-            )),
-            output: Output::Triples {
-                templates: vec![Template {
-                    adds: true,
-                    graph: None,
-                    triple,
-                }],
-                may_repeat: false,
-            },
-        }
-    }
-}
-
-/// The default and the named graphs together.
-fn whole(Dataset { default, named, .. }: &Dataset) -> Scope {
-    let mut partitions = [default.partitions.as_slice(), &named.partitions].concat();
-    partitions.sort_unstable();
-    partitions.dedup();
-    let set = match (&default.set, &named.set) {
-        (GraphSet::Listed(first), GraphSet::Listed(second)) => {
-            let mut ids = [first.as_slice(), second].concat();
-            ids.sort_unstable();
-            ids.dedup();
-            GraphSet::Listed(ids)
-        }
-        (first, second) => GraphSet::Union(vec![first.clone(), second.clone()]),
-    };
-    Scope {
-        set,
-        partitions,
-        graphs: default.graphs + named.graphs,
-        triples: default.triples + named.triples,
     }
 }
 

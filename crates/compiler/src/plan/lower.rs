@@ -61,10 +61,12 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn constant(&self, term: impl Into<Term>) -> Rc<Constant> {
         let term = term.into();
-        let id = TermId::inline(term.as_ref()).or_else(|| self.context.terms.get(&term).copied());
         let is_this = |iri: &NamedNode| TermRef::from(iri) == term.as_ref();
-        let deferred = self.context.deferred.iter().position(is_this);
-        Rc::new(Constant { term, id, deferred })
+        if let Some(place) = self.context.deferred.iter().position(is_this) {
+            return Rc::new(Constant::Deferred(place));
+        }
+        let id = TermId::inline(term.as_ref()).or_else(|| self.context.terms.get(&term).copied());
+        Rc::new(Constant::Known { term, id })
     }
 
     pub(super) fn slot(&self, term: &TermPattern) -> Slot {

@@ -9,6 +9,9 @@
 
 mod access;
 mod arrange;
+mod constant;
+mod decoding;
+mod describe;
 mod display;
 mod estimate;
 mod filters;
@@ -25,11 +28,11 @@ use std::cell::RefCell;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use oxrdf::Term;
 use quadrille_model::{GraphSet, Scope, TermId};
 use quadrille_syntax::algebra::{SetFunction, Variable};
 
 pub(crate) use access::{Figures, Index};
+pub(crate) use constant::Constant;
 pub(crate) use forms::{Output, Root, Template, plan_modify, plan_query};
 pub(crate) use scalar::{Operation, Scalar};
 pub(crate) use variable_set::VariableSet;
@@ -63,15 +66,6 @@ pub(crate) enum Node {
     Select(Box<Select>),
 }
 
-#[derive(Debug)]
-pub(crate) struct Constant {
-    pub(crate) term: Term,
-    /// `None` if the term is not in the dictionary, or was not looked up.
-    pub(crate) id: Option<TermId>,
-    /// Its place among the [deferred](crate::Context::deferred) IRIs.
-    pub(crate) deferred: Option<usize>,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) enum Slot {
     Constant(Rc<Constant>),
@@ -103,6 +97,8 @@ pub(crate) struct Quad {
     object_recurs: bool,
     /// Whether matches that give the same solution may count as one.
     pub(crate) existential: bool,
+    /// Whether every quad of the scope's partitions is in the scope.
+    pub(crate) fills_partitions: bool,
     figures: Figures,
     pub(crate) index: Index,
     /// Whether so many quads are read that the scope's members are worth putting in a hash table.
@@ -122,6 +118,7 @@ pub(crate) struct Graphs {
 #[derive(Clone, Debug)]
 pub(crate) struct Values {
     pub(crate) rows: usize,
+    /// None of these is deferred.
     pub(crate) columns: Vec<(Variable, Vec<Option<Rc<Constant>>>)>,
 }
 
@@ -157,6 +154,8 @@ pub(crate) struct Combine {
     pub(crate) right: Plan,
     pub(crate) method: Method,
     pub(crate) passed: VariableSet,
+    /// The estimated solutions on the left.
+    left_rows: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -213,13 +212,6 @@ pub(crate) struct Select {
     pub(crate) limit: Option<u64>,
 }
 
-impl Constant {
-    /// For a constant of a pattern, which has been looked up unless it is deferred.
-    pub(crate) fn is_absent(&self) -> bool {
-        self.id.is_none() && self.deferred.is_none()
-    }
-}
-
 impl Slot {
     pub(crate) fn variable(&self) -> Option<Variable> {
         match self {
@@ -254,6 +246,7 @@ impl Quad {
             equal_to: [None; 3],
             object_recurs: false,
             existential: false,
+            fills_partitions: false,
             figures: Figures::default(),
             index: Index::Subject,
             reads_many: false,
@@ -268,6 +261,7 @@ impl Step {
             right,
             method: Method::Lookup,
             passed: VariableSet::default(),
+            left_rows: 1.0,
         }))
     }
 

@@ -22,7 +22,7 @@ impl Lowering<'_> {
             Path::Negated(predicates) => Node::Quad(Box::new(Quad {
                 excluded_predicates: predicates
                     .iter()
-                    .filter_map(|iri| self.constant(iri.clone()).id)
+                    .filter_map(|iri| self.constant(iri.clone()).id())
                     .collect(),
                 ..Quad::new([start, Slot::Any, end], graph)
             })),

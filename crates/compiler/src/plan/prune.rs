@@ -86,6 +86,7 @@ impl Lowering<'_> {
             }
         }
         quad.existential = !demand.counts;
+        quad.fills_partitions = self.context.dataset.fills_partitions(&quad.graph.scope);
         quad.figures = Figures::of(quad, self.context.statistics);
     }
 

@@ -25,6 +25,8 @@ pub(crate) enum Operation {
     /// The first operand is looked for among the rest.
     In,
     Arithmetic(Operator),
+    /// What is sent beside an id, which is NULL if that is inline. Unbound for any other form.
+    StoredText,
     /// RAND, UUID, STRUUID and BNODE get a random seed as their first operand, and IRI gets the
     /// base as its second.
     Call(Function),

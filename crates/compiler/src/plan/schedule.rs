@@ -213,7 +213,7 @@ impl Search<'_> {
             }
             next = self.moves(&progress).min_by(Move::compare);
         }
-        progress.estimate.cost += self.compute_early(&mut progress.entries, &progress.certain);
+        self.add_values_early(&mut progress);
         (progress.estimate.cost < ceiling).then_some(progress)
     }
 
@@ -264,7 +264,7 @@ impl Search<'_> {
                 if let Node::Quad(quad) = &combine.right.node
                     && let Slot::Constant(constant) = &quad.slots[1]
                 {
-                    predicate = constant.id;
+                    predicate = constant.id();
                 }
                 let mut score = outcome.cost + outcome.rows * 3.0 * PROBE;
                 let connected =
@@ -355,37 +355,48 @@ impl Search<'_> {
         (choice, Estimate { rows, cost })
     }
 
-    /// Moves each computed value back to where there are fewest rows to compute it for, and returns
-    /// what they all cost.
-    fn compute_early(&self, entries: &mut [Entry], bound: &VariableSet) -> f64 {
-        let mut cost = 0.0;
+    /// Moves each step that only adds values back to where there are fewest rows to add them to.
+    fn add_values_early(&self, progress: &mut Progress) {
+        let Progress {
+            entries, estimate, ..
+        } = progress;
         for index in 0..entries.len() {
-            let Entry {
-                step, rows_before, ..
-            } = entries[index];
-            let rule = &self.rules[step];
-            let Step::Extend(_, scalar) = &self.steps[step] else {
-                continue;
-            };
-            let (mut best, mut fewest) = (index, rows_before);
-            let mut certain = VariableSet::default();
-            let earliest = entries[..index]
-                .iter()
-                .rposition(|entry| rule.after.contains(&entry.step))
-                .map_or(0, |last| last + 1);
-            for (position, entry) in entries[..index].iter().enumerate() {
-                if position >= earliest
-                    && rule.needs.is_subset(&certain)
-                    && entry.rows_before * 2.0 < fewest
+            let entry = entries[index];
+            let rows_after = entries
+                .get(index + 1)
+                .map_or(estimate.rows, |next| next.rows_before);
+            let cost_each = match (&self.steps[entry.step], entry.choice) {
+                (Step::Extend(_, scalar), _) => scalar.cost(&progress.certain),
+                // Its cost has been counted where it stands.
+                (Step::Combine(combine), Choice::Lookup)
+                    if matches!(combine.kind, Combination::Optional(_))
+                        && rows_after <= entry.rows_before =>
                 {
-                    (best, fewest) = (position, entry.rows_before);
+                    0.0
                 }
-                certain = self.steps[entry.step].certain_after(&certain, &VariableSet::default());
-            }
-            entries[index].rows_before = fewest;
-            entries[best..=index].rotate_right(1);
-            cost += fewest * scalar.cost(bound);
+                _ => continue,
+            };
+            let place = self.place_with_fewest_rows(&entries[..index], entry);
+            entries[index].rows_before = entries[place].rows_before;
+            entries[place..=index].rotate_right(1);
+            estimate.cost += entries[place].rows_before * cost_each;
         }
-        cost
+    }
+
+    /// The last such place among the `earlier` entries, or just after them unless it saves half.
+    fn place_with_fewest_rows(&self, earlier: &[Entry], entry: Entry) -> usize {
+        let rule = &self.rules[entry.step];
+        let first = (earlier.iter())
+            .rposition(|other| rule.after.contains(&other.step))
+            .map_or(0, |last| last + 1);
+        let (mut best, mut fewest) = (earlier.len(), entry.rows_before / 2.0);
+        let mut certain = VariableSet::default();
+        for (place, other) in earlier.iter().enumerate() {
+            if place >= first && rule.needs.is_subset(&certain) && other.rows_before <= fewest {
+                (best, fewest) = (place, other.rows_before);
+            }
+            certain = self.steps[other.step].certain_after(&certain, &VariableSet::default());
+        }
+        best
     }
 }

@@ -60,6 +60,14 @@ impl Expr {
         Self::new(Node::Parameter(value))
     }
 
+    pub(crate) fn deferred_hash(place: usize) -> Self {
+        Self::new(Node::Deferred(2 * place))
+    }
+
+    pub(crate) fn deferred_iri(place: usize) -> Self {
+        Self::new(Node::Deferred(2 * place + 1))
+    }
+
     pub(crate) fn bigint(value: i64) -> Self {
         Self::parameter(Parameter::BigInt(value))
     }
@@ -186,6 +194,7 @@ impl Expr {
             *self.0,
             Node::Column(..)
                 | Node::Parameter(_)
+                | Node::Deferred(_)
                 | Node::Integer(_)
                 | Node::Word(_)
                 | Node::Null(_)

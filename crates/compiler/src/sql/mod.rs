@@ -21,6 +21,8 @@ pub(crate) struct Expr(Rc<Node>);
 enum Node {
     Column(Alias, Name),
     Parameter(Parameter),
+    /// One of the parameters that [`Parameter::of_deferred`] gives, by its index.
+    Deferred(usize),
     Integer(i64),
     /// A keyword or literal of our own.
     Word(&'static str),

@@ -5,14 +5,19 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::rc::Rc;
 
+use oxrdf::NamedNode;
+
 use super::{
     Aggregate, Alias, Common, Distinct, Evaluation, Expr, Join, Name, Node, Query, Select, Source,
     Type,
 };
 use crate::{Parameter, descend};
 
-pub(crate) fn print(query: &Query) -> (String, Vec<Parameter>) {
-    let mut printer = Printer::default();
+pub(crate) fn print(query: &Query, deferred: &[NamedNode]) -> (String, Vec<Parameter>) {
+    let mut printer = Printer {
+        parameters: Parameter::of_deferred(deferred).collect(),
+        ..Printer::default()
+    };
     printer.query(query);
     (printer.out, printer.parameters)
 }
@@ -295,6 +300,7 @@ impl<'a> Printer<'a> {
                 self.name(name);
             }
             Node::Parameter(parameter) => self.parameter(parameter),
+            Node::Deferred(index) => self.placeholder(index + 1),
             Node::Integer(value) => self.number(value),
             Node::Word(word) => self.push(word),
             Node::Null(of) => {
@@ -381,10 +387,14 @@ impl<'a> Printer<'a> {
             self.parameters.push(parameter.clone());
             self.parameters.len()
         });
+        self.placeholder(number);
+    }
+
+    fn placeholder(&mut self, number: usize) {
         self.push("$");
         self.number(number);
-        self.push(match parameter {
-            Parameter::BigInt(_) => "",
+        self.push(match self.parameters[number - 1] {
+            Parameter::BigInt(_) | Parameter::Hash(_) => "",
             Parameter::Text(_) => "::text",
             Parameter::BigInts(_) => "::bigint[]",
             Parameter::Texts(_) => "::text[]",

@@ -29,6 +29,8 @@ const PREDICATES: &[(&str, [u64; 3])] = &[
 
 pub(crate) enum DefaultGraph {
     One,
+    /// One graph that has its partition to itself.
+    Whole,
     Merge,
     LargeGroup,
 }
@@ -131,9 +133,13 @@ fn dataset(default: DefaultGraph, needs: &Needs) -> Dataset {
             graphs as u64,
         )
     };
+    let most_graphs = match default {
+        DefaultGraph::Whole => 1,
+        _ => GRAPHS,
+    };
     Dataset {
         default: match default {
-            DefaultGraph::One => listed(1),
+            DefaultGraph::One | DefaultGraph::Whole => listed(1),
             DefaultGraph::Merge => listed(3),
             DefaultGraph::LargeGroup => scope(GraphSet::Group(TermId(99)), GRAPHS),
         },
@@ -141,5 +147,6 @@ fn dataset(default: DefaultGraph, needs: &Needs) -> Dataset {
         by_name: (needs.graph_names.iter())
             .map(|name| (name.clone(), listed(1)))
             .collect(),
+        most_graphs: [(PARTITION, most_graphs)].into(),
     }
 }

@@ -18,6 +18,8 @@ snapshots! {
     large_group in LargeGroup: "SELECT ?title { :emma :title ?title }"
     each_graph in One: "SELECT ?g ?title { GRAPH ?g { ?book :author :austen; :title ?title } }"
     graph_sizes in One: "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"
+    repeated_terms in One: "SELECT ?name ?born ?book { :austen :name ?name . ?book :author :austen OPTIONAL { :austen :born ?born } }"
+    own_partition in Whole: "SELECT ?title { :emma :title ?title }"
     optional in One: "SELECT * { :emma :author ?who OPTIONAL { ?who :born ?born } }"
     union in One: "SELECT ?book { { ?book :author :austen } UNION { ?book :topic :manners } }"
     versions in One: "SELECT * { GRAPH :new { ?s :broader ?o } MINUS { GRAPH :old { ?s :broader ?o } } }"

@@ -30,7 +30,7 @@ pub struct Skipped {
 }
 
 impl Skipped {
-    pub(super) const LISTED: usize = 10;
+    pub const LISTED: usize = 10;
 }
 
 impl Summary {

@@ -10,6 +10,7 @@ mod turtle;
 
 pub use quads::QuadWriter;
 pub use solutions::{SolutionWriter, write_boolean};
+pub use turtle::TermPrinter;
 
 /// After one of these the output is unfinished, and must not pass for a whole document.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

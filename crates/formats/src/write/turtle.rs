@@ -28,6 +28,22 @@ struct Open {
     graph: bool,
 }
 
+/// Spells single terms as Turtle does, for people to read.
+pub struct TermPrinter(TurtleWriter);
+
+impl TermPrinter {
+    /// Takes names and namespaces. Of two with one name, the first counts.
+    pub fn new(prefixes: &[(String, String)]) -> Self {
+        Self(TurtleWriter::new(Prefixes::new(prefixes)))
+    }
+
+    pub fn print(&mut self, term: TermRef<'_>) -> String {
+        let mut out = Vec::new();
+        self.0.term(term, &mut out);
+        String::from_utf8(out).expect("Turtle is UTF-8")
+    }
+}
+
 impl TurtleWriter {
     pub(super) fn new(prefixes: Prefixes) -> Self {
         Self {

@@ -6,11 +6,13 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 use futures::{Stream, TryStreamExt};
 use oxrdf::NamedNode;
+use quadrille_formats::TermPrinter;
 use quadrille_store::{Caller, Change, DiffCounts, Error};
 
+use crate::config::Layer;
 use crate::exit::Failure;
 use crate::system::System;
-use crate::table::{Prefixes, Table};
+use crate::table::Table;
 use crate::{arguments, terminal};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -34,6 +36,9 @@ pub(crate) struct Diff {
     /// Exit with 4 if the graphs differ
     #[arg(long)]
     exit_code: bool,
+    /// How long the comparison may take; 0 is no limit [default: 60]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<f64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -51,6 +56,10 @@ enum DiffFormat {
 }
 
 impl Diff {
+    pub(crate) fn add_flags(&self, flags: &mut Layer) {
+        flags.set("store.query_timeout_seconds", self.timeout);
+    }
+
     pub(crate) async fn run(self, system: &mut System) -> Result<()> {
         let store = system.open_store().await?;
         let caller = Caller::unrestricted();
@@ -65,8 +74,8 @@ impl Diff {
                 print_all(diff.into_changes(0, added + removed).map_ok(line)).await?
             }
             DiffFormat::Table => {
-                let prefixes = Prefixes::new(store.prefixes(&caller).await?);
-                print_table(diff.into_changes(0, added + removed), &prefixes).await?
+                let printer = TermPrinter::new(&store.prefixes(&caller).await?);
+                print_table(diff.into_changes(0, added + removed), printer).await?
             }
             DiffFormat::Update => print_all(diff.into_update()).await?,
         }
@@ -87,7 +96,7 @@ fn line(change: Change) -> String {
 
 async fn print_table(
     mut changes: impl Stream<Item = Result<Change, Error>> + Unpin,
-    prefixes: &Prefixes,
+    mut printer: TermPrinter,
 ) -> Result<()> {
     let mut table = Table::new(&["", "subject", "predicate", "object"]);
     let mut out = Vec::new();
@@ -98,7 +107,7 @@ async fn print_table(
             triple.predicate.into(),
             triple.object,
         ];
-        let cells = terms.map(|term| prefixes.term(term));
+        let cells = terms.map(|term| printer.print(term));
         table.write(once(sign(&change).to_string()).chain(cells), &mut out);
         if !out.is_empty() {
             terminal::emit(&mut out).await?;

@@ -8,7 +8,7 @@ use clap::Args;
 use futures::TryStreamExt;
 use oxrdf::TermRef;
 use quadrille_formats::{
-    Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean,
+    Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, TermPrinter, write_boolean,
 };
 use quadrille_store::{AnswerForm, Caller, QueryOptions};
 
@@ -16,7 +16,7 @@ use super::request::Request;
 use crate::arguments::format_names;
 use crate::exit::Failure;
 use crate::system::System;
-use crate::table::{Prefixes, Table};
+use crate::table::Table;
 use crate::terminal::{self, counted};
 
 /// Run a SPARQL query
@@ -54,14 +54,16 @@ impl Query {
             ..QueryOptions::default()
         };
         if self.explain {
-            let explanation = store.explain(&caller, query, options, self.analyze).await?;
+            let explanation = store
+                .explain(&caller, &query, options, self.analyze)
+                .await?;
             return terminal::print(serde_json::to_string_pretty(&explanation)?);
         }
 
         let mut prefixes = query.prefixes.clone();
         prefixes.extend(store.prefixes(&caller).await?);
         let started = Instant::now();
-        let mut answer = store.query(&caller, query, options).await?;
+        let mut answer = store.query(&caller, &query, options).await?;
         answer.warnings.iter().for_each(terminal::warn);
         let output = self.format.unwrap_or_else(Output::default);
         let mut out = Vec::new();
@@ -110,7 +112,7 @@ impl Output {
 }
 
 enum Writer {
-    Table(Table, Prefixes),
+    Table(Table, TermPrinter),
     Solutions(SolutionWriter),
     Triples(QuadWriter),
     /// The answer to ASK is whole from the start.
@@ -134,7 +136,7 @@ impl Writer {
                 out.extend(format!("{value}\n").bytes());
                 Self::Done
             }
-            (Output::Table, _) => Self::Table(Table::new(columns), Prefixes::new(prefixes)),
+            (Output::Table, _) => Self::Table(Table::new(columns), TermPrinter::new(&prefixes)),
             (Output::Document(_, Some(format)), AnswerForm::Triples) => {
                 Self::Triples(QuadWriter::new(format, &prefixes, out))
             }
@@ -155,8 +157,8 @@ impl Writer {
 
     fn write(&mut self, row: &[Option<TermRef<'_>>], out: &mut Vec<u8>) -> Result<()> {
         match self {
-            Self::Table(table, prefixes) => {
-                let cell = |term: &Option<_>| term.map(|term| prefixes.term(term));
+            Self::Table(table, printer) => {
+                let mut cell = |term: &Option<_>| term.map(|term| printer.print(term));
                 table.write(row.iter().map(|term| cell(term).unwrap_or_default()), out);
             }
             Self::Solutions(writer) => writer.write(row.iter().copied(), out)?,

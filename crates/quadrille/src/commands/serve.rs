@@ -1,12 +1,12 @@
 //! `quadrille serve`
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::SocketAddr;
 
 use anyhow::{Context, Result};
 use clap::Args;
 use futures::FutureExt;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
-use quadrille_server::Server;
+use quadrille_server::{HttpSettings, Server};
 use tokio::net::TcpListener;
 
 use crate::arguments::DefaultGraphArguments;
@@ -24,7 +24,7 @@ Examples:
   quadrille serve --database-url postgres://quadrille@db/rdf --config production.toml")]
 pub(crate) struct Serve {
     /// The address to listen on; port 0 takes a free one [default: 127.0.0.1:7878]
-    #[arg(long, value_name = "ADDRESS", value_parser = address)]
+    #[arg(long, value_name = "ADDRESS", value_parser = HttpSettings::address)]
     bind: Option<SocketAddr>,
     /// Resolves relative IRIs and names /store/PATH graphs [default: the request's origin]
     #[arg(long, value_name = "URL")]
@@ -86,11 +86,4 @@ fn allow_many_connections() {
     if let Ok((soft, hard)) = getrlimit(Resource::RLIMIT_NOFILE) {
         let _ = setrlimit(Resource::RLIMIT_NOFILE, hard.min(10_240).max(soft), hard);
     }
-}
-
-/// Takes a host name too, and prefers its IPv4 address.
-fn address(text: &str) -> Result<SocketAddr, String> {
-    (text.to_socket_addrs().ok())
-        .and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6))
-        .ok_or_else(|| "expected HOST:PORT, such as 127.0.0.1:7878".to_owned())
 }

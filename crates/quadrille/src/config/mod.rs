@@ -48,6 +48,19 @@ impl Config {
         merged.into_config().map_err(anyhow::Error::msg)
     }
 
+    pub(crate) fn require_data(&self) -> Result<()> {
+        if self.store.database_url.is_none() {
+            let data = self.data_directory()?;
+            if let Ok(false) = data.try_exists() {
+                bail!(
+                    "there is no store in {}; `serve` and `load` make one",
+                    data.display()
+                );
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn data_directory(&self) -> Result<PathBuf> {
         let default = || Some(directories::BaseDirs::new()?.data_dir().join("quadrille"));
         (self.data.clone().or_else(default))

@@ -16,7 +16,6 @@ use crate::negotiation::prefers_to_json;
 use crate::outgoing::{self, Verbatim};
 
 const UPDATE: &str = "application/sparql-update";
-const LARGEST_PAGE: usize = 10_000;
 
 pub(super) async fn compare(mut call: Call) -> Result<Response, Error> {
     call.parameters.only(&["from", "to", "limit", "after"])?;
@@ -41,7 +40,7 @@ pub(super) async fn compare(mut call: Call) -> Result<Response, Error> {
         return outgoing::send(call, headers, diff.into_update(), Verbatim, Vec::new()).await;
     }
     let report = match limit {
-        Some(limit) => page(diff, offset.into(), limit.min(LARGEST_PAGE) as u64).await?,
+        Some(limit) => page(diff, offset.into(), limit.min(Paging::LARGEST) as u64).await?,
         None => json!(diff.counts),
     };
     Ok(call.respond((headers, Json(report))))

@@ -55,16 +55,17 @@ impl Rights {
         Self(Arc::new([Selector::All]))
     }
 
-    pub fn nothing() -> Self {
-        Self(Arc::new([]))
-    }
-
     /// Virtual graphs are refused, since whoever can write a triple could add members to one.
     pub fn new(selectors: impl IntoIterator<Item = Selector>) -> Result<Self, Error> {
         let selectors: Arc<[Selector]> = selectors.into_iter().collect();
         if let Some(set) = selectors.iter().find(|s| matches!(s, Selector::Virtual(_))) {
             return Err(Error::Settings(format!(
                 "a right cannot be given on <{set}>, as any writer can change a virtual graph; use a group"
+            )));
+        }
+        if let Some(mistyped) = selectors.iter().find(|s| s.is_mistyped()) {
+            return Err(Error::Settings(format!(
+                "<{mistyped}> is no set: after urn:quadrille: come all, named, default, prefix: and group:"
             )));
         }
         let has = |selector| selectors.contains(&selector);

@@ -4,21 +4,21 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use metrics::{Counter, counter};
 use quadrille_model::{TermHash, TermId};
 use quick_cache::{Weighter, sync};
 
 use super::question::{Question, Reply};
 use crate::Rights;
+use crate::lookups::Lookups;
 
 /// The guard does not check sizes, so they are refreshed this often.
-const REPLY_LIFE: Duration = Duration::from_secs(5);
+pub(crate) const SIZES_LIFE: Duration = Duration::from_secs(5);
 
 /// With the cache's own bookkeeping.
 const BYTES_PER_TERM: usize = 80;
 const BYTES_PER_REPLY: usize = 300;
 
-/// The value of `quadrille.dictionary_stamp()`.
+/// The value of `quadrille.dictionary.stamp`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Stamp(pub(super) i64);
 
@@ -43,33 +43,9 @@ impl Weighter<ReplyKey, DatedReply> for ReplyBytes {
     }
 }
 
-struct Lookups {
-    hits: Counter,
-    misses: Counter,
-}
-
-impl Lookups {
-    fn of(cache: &'static str) -> Self {
-        Self {
-            hits: counter!("quadrille_cache_hits_total", "cache" => cache),
-            misses: counter!("quadrille_cache_misses_total", "cache" => cache),
-        }
-    }
-
-    fn count<T>(&self, found: Option<T>) -> Option<T> {
-        if found.is_some() {
-            &self.hits
-        } else {
-            &self.misses
-        }
-        .increment(1);
-        found
-    }
-}
-
 impl Cache {
-    pub(crate) fn new(megabytes: u32) -> Self {
-        let half = megabytes as usize * 1024 * 1024 / 2;
+    pub(crate) fn new(bytes: usize) -> Self {
+        let half = bytes / 2;
         Self {
             stamp: Mutex::default(),
             terms: sync::Cache::new(half / BYTES_PER_TERM),
@@ -99,7 +75,7 @@ impl Cache {
 
     pub(super) fn reply(&self, key: &ReplyKey) -> Option<Arc<Reply>> {
         let found = self.replies.get(key);
-        let fresh = found.filter(|(fetched, _)| fetched.elapsed() < REPLY_LIFE);
+        let fresh = found.filter(|(fetched, _)| fetched.elapsed() < SIZES_LIFE);
         self.reply_lookups.count(fresh.map(|(_, reply)| reply))
     }
 

@@ -16,7 +16,7 @@ impl Catalog<'_> {
             .filter_map(|(question, asked)| question.check(asked.reply.as_ref()?))
             .collect();
         let graphs = NamedGraphs::take_from(&mut checks);
-        let absent = (self.absent.iter()).map(|hash| Uuid::from_bytes(hash.0).to_string());
+        let absent = (self.absent.iter()).map(|(_, hash)| Uuid::from_bytes(hash.0).to_string());
         let questions = || checks.iter().map(|(question, _)| question);
         let expected = (checks.iter()).flat_map(|(_, facts)| {
             [facts.len() as i64]
@@ -41,8 +41,8 @@ impl Catalog<'_> {
 
 /// The checks that need only the term id of a graph's name, and so can be made together.
 struct NamedGraphs {
-    /// In ascending order of name, each with its id and partition.
-    found: Vec<(i64, [i64; 2])>,
+    /// In ascending order of name, each with its id, its partition, and 1 for an empty unnamed graph.
+    found: Vec<(i64, [i64; 3])>,
     not_groups: Vec<i64>,
 }
 
@@ -53,7 +53,11 @@ impl NamedGraphs {
         checks.retain_mut(|(question, facts)| match (question.topic, *facts) {
             ("graph", &[id, partition, name]) => {
                 names.insert(std::mem::take(&mut question.subject), name);
-                found.push((name, [id, partition]));
+                found.push((name, [id, partition, 0]));
+                false
+            }
+            ("unnamed", &[partition, empty]) => {
+                found.push((0, [0, partition, empty]));
                 false
             }
             _ => true,

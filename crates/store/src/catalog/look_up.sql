@@ -1,5 +1,5 @@
 -- The first row has the stamp and then the id of each hash in $1, or 0. A row follows for each question.
-SELECT quadrille.dictionary_stamp() || ARRAY(
+SELECT (SELECT stamp FROM quadrille.dictionary) || ARRAY(
            SELECT coalesce((SELECT t.id FROM quadrille.terms t WHERE t.hash = wanted), 0)
            FROM unnest($1::uuid[]) wanted),
        '{}'::bigint[], NULL::text

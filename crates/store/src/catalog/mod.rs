@@ -18,8 +18,8 @@ use quadrille_model::{TermHash, TermId};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-pub(crate) use cache::Cache;
 use cache::Stamp;
+pub(crate) use cache::{Cache, SIZES_LIFE};
 pub(crate) use question::{Graph, Members};
 use question::{Question, Reply};
 
@@ -54,11 +54,13 @@ pub(crate) struct Catalog<'a> {
     stamp: Option<Stamp>,
     questions: foldhash::HashMap<Question, Asked>,
     terms: HashMap<Term, TermId>,
-    unsought: Vec<(&'a Term, TermHash)>,
-    absent: Vec<TermHash>,
+    unsought: Vec<Sought<'a>>,
+    absent: Vec<Sought<'a>>,
     deferred: Vec<NamedNode>,
     statistics: Statistics,
 }
+
+type Sought<'a> = (&'a Term, TermHash);
 
 struct Asked {
     reply: Option<Arc<Reply>>,
@@ -93,6 +95,7 @@ impl<'a> Catalog<'a> {
         self.terms.clear();
         self.unsought.clear();
         self.absent.clear();
+        self.statistics = Statistics::default();
         for term in &self.needs.terms {
             let hash = TermHash::of(term.as_ref());
             match self
@@ -150,12 +153,13 @@ impl<'a> Catalog<'a> {
     ) -> Result<T, Error> {
         loop {
             let outcome = reason(self);
+            self.ask_for_statistics();
             let open = self
                 .questions
                 .iter()
                 .filter(|(_, asked)| asked.reply.is_none());
             let open: Vec<_> = open.map(|(question, _)| question.clone()).collect();
-            if open.is_empty() && self.stamp.is_some() && self.defer_unsought() {
+            if open.is_empty() && self.stamp.is_some() && self.defer() {
                 return Ok(outcome);
             }
             self.fetch(connection, open).await?;
@@ -165,19 +169,23 @@ impl<'a> Catalog<'a> {
         }
     }
 
-    /// Leaves the terms that the cache lacks to the statement, if it can take them all.
-    fn defer_unsought(&mut self) -> bool {
-        let terms = || self.unsought.iter().map(|&(term, _)| term);
-        let can_defer = self.unsought.len() <= MOST_DEFERRED
-            && terms().all(|term| self.needs.can_defer(term, &self.terms, &self.statistics));
-        if can_defer {
-            self.deferred = terms()
-                .filter_map(|term| term.clone().try_into().ok())
-                .collect();
-            // The order of a hash set must not make another statement of the same query.
-            self.deferred.sort_unstable();
+    /// Leaves to the statement what it can look up itself, and says whether all else is known.
+    fn defer(&mut self) -> bool {
+        let deferrable = self.needs.deferrable(&self.terms, &self.statistics);
+        let mut deferred: Vec<_> = deferrable.take(MOST_DEFERRED + 1).cloned().collect();
+        if deferred.len() > MOST_DEFERRED || !matches!(self.caching, Caching::Guarded(_)) {
+            deferred.clear();
         }
-        can_defer
+        // The order of a hash set must not make another statement of the same query.
+        deferred.sort_unstable();
+        let is_deferred =
+            |(term, _): &Sought<'_>| matches!(term, Term::NamedNode(iri) if deferred.contains(iri));
+        if !self.unsought.iter().all(is_deferred) {
+            return false;
+        }
+        self.absent.retain(|sought| !is_deferred(sought));
+        self.deferred = deferred;
+        true
     }
 
     async fn fetch(
@@ -219,7 +227,7 @@ impl<'a> Catalog<'a> {
 
         for ((term, hash), &id) in sought.into_iter().zip(&ids[1..]) {
             if id == 0 {
-                self.absent.push(hash);
+                self.absent.push((term, hash));
                 continue;
             }
             self.terms.insert(term.clone(), TermId(id));
@@ -251,16 +259,13 @@ impl<'a> Catalog<'a> {
         &self.statistics
     }
 
-    pub(crate) fn ask_for_statistics(&mut self) {
-        let mut statistics = Statistics::default();
-        statistics
-            .partitions
-            .extend(self.partition_sizes().unwrap_or_default());
+    fn ask_for_statistics(&mut self) {
+        let partitions = self.partition_sizes().unwrap_or_default();
+        self.statistics.partitions.extend(partitions);
         for predicate in &self.needs.predicates {
             let sizes = self.predicate_sizes(predicate);
             let id = self.terms.get(&Term::from(predicate.clone()));
-            statistics.predicates.extend(id.copied().zip(sizes));
+            self.statistics.predicates.extend(id.copied().zip(sizes));
         }
-        self.statistics = statistics;
     }
 }

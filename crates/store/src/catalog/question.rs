@@ -1,5 +1,6 @@
 //! What can be asked of the catalog, and what the answers mean. `quadrille.ask` gives them.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use oxrdf::NamedNode;
@@ -39,7 +40,8 @@ impl Question {
     /// What the guard must ask to know that `reply` is still good, and the facts it must get.
     pub(super) fn check<'a>(&self, reply: &'a Reply) -> Option<(Self, &'a [i64])> {
         match (self.topic, &*reply.facts) {
-            ("partition sizes" | "predicate sizes" | "regex", _) => None,
+            // These only steer plans, or never change while the stamp stands.
+            ("partition sizes" | "predicate sizes" | "most graphs" | "regex", _) => None,
             // A described set is right whatever its members; a warning depends on there being one.
             ("members", &[TOO_MANY, _, member]) => {
                 let contains = Self {
@@ -181,6 +183,12 @@ impl Catalog<'_> {
                 .map(|&part| PartitionId(part as i32))
                 .collect(),
         )
+    }
+
+    pub(crate) fn most_graphs(&mut self) -> Option<HashMap<PartitionId, u64>> {
+        let reply = self.ask(Question::general("most graphs"))?;
+        let entry = |&[part, graphs]: &[i64; 2]| (PartitionId(part as i32), graphs as u64);
+        Some(reply.facts.as_chunks().0.iter().map(entry).collect())
     }
 
     pub(crate) fn partition_sizes(&mut self) -> Option<Vec<(PartitionId, PartitionStatistics)>> {

@@ -8,7 +8,7 @@ use futures::future::join_all;
 use sqlx::Connection as _;
 use tokio::time::{Instant, sleep};
 
-use super::position::Progress;
+use super::position::HostState;
 use super::watch::watch;
 use super::{Connection, Host, Position, url};
 use crate::{Error, Settings};
@@ -36,10 +36,10 @@ pub(crate) struct Reader<'a> {
 impl Cluster {
     /// Connects to nothing yet.
     pub(crate) fn new(settings: &Arc<Settings>) -> Result<Arc<Self>, Error> {
-        let hosts = |url, setting| -> Result<Vec<Host>, Error> {
+        let hosts = |url, setting, usable| -> Result<Vec<Host>, Error> {
             let options = url::parse(url, setting)?.into_iter();
             Ok(options
-                .map(|options| Host::new(options, settings))
+                .map(|options| Host::new(options, settings, usable))
                 .collect())
         };
         let Some(database_url) = &settings.database_url else {
@@ -47,19 +47,17 @@ impl Cluster {
         };
         let mut replicas = Vec::new();
         for url in &settings.replica_urls {
-            replicas.extend(hosts(url, "replica_urls")?);
+            // A replica is used once the watcher has seen that it is recent enough.
+            replicas.extend(hosts(url, "replica_urls", false)?);
         }
         let cluster = Arc::new(Self {
-            candidates: hosts(database_url, "database_url")?,
+            candidates: hosts(database_url, "database_url", true)?,
             primary: AtomicUsize::new(0),
             replicas,
             turn: AtomicUsize::new(0),
             settings: settings.clone(),
         });
         if cluster.is_watched() {
-            for replica in &cluster.replicas {
-                replica.set_usable(false);
-            }
             tokio::spawn(watch(Arc::downgrade(&cluster)));
         }
         Ok(cluster)
@@ -131,7 +129,7 @@ impl Cluster {
 
     async fn writable(host: &Host, begin: bool) -> Result<Connection, Error> {
         let mut connection = host.writer().await?;
-        if connection.began_on_standby() && Progress::of(&mut connection).await?.standby {
+        if connection.began_on_standby() && HostState::of(&mut connection).await?.standby {
             return Err(Error::ReadOnly);
         }
         if begin {
@@ -146,9 +144,9 @@ impl Cluster {
     pub(crate) async fn position(&self) -> Result<Position, Error> {
         let (_, host) = self.likely_primaries().next().expect("a URL has a host");
         let mut connection = host.writer().await?;
-        let progress = Progress::of(&mut connection).await?;
+        let state = HostState::of(&mut connection).await?;
         connection.release();
-        Ok(progress.position)
+        Ok(state.position)
     }
 
     /// Runs a read on a host that has reached `position`. It is repeated if its connection broke, its
@@ -187,7 +185,7 @@ impl Cluster {
 
     /// A connection for reading, on a host that has reached `position`. Usable replicas take turns,
     /// if `replicas` allows them; then comes the primary, and last whatever still answers.
-    pub(crate) async fn reader(
+    async fn reader(
         &self,
         position: Option<Position>,
         replicas: bool,
@@ -197,7 +195,7 @@ impl Cluster {
         loop {
             let mut behind = false;
             let mut failure = Error::PositionNotReached;
-            for host in self.readers(replicas) {
+            for host in self.readers(replicas, self.turn.fetch_add(1, Ordering::Relaxed)) {
                 let was_usable = host.is_usable();
                 let mut outcome = Self::caught_up(host, position).await;
                 if was_usable && matches!(outcome, Err(Error::Unavailable(_))) {
@@ -227,11 +225,16 @@ impl Cluster {
         }
     }
 
-    fn readers(&self, replicas_first: bool) -> Vec<&Host> {
+    /// The host that the next read will most likely go to.
+    pub(crate) fn next_reader(&self) -> &Host {
+        self.readers(true, self.turn.load(Ordering::Relaxed))[0]
+    }
+
+    fn readers(&self, replicas_first: bool, turn: usize) -> Vec<&Host> {
         let mut hosts: Vec<_> = self.replicas.iter().filter(|h| h.is_usable()).collect();
         let usable = hosts.len();
         if usable > 1 {
-            hosts.rotate_left(self.turn.fetch_add(1, Ordering::Relaxed) % usable);
+            hosts.rotate_left(turn % usable);
         }
         hosts.extend(self.likely_primaries().map(|(_, host)| host));
         if !replicas_first {
@@ -244,8 +247,8 @@ impl Cluster {
     async fn caught_up(host: &Host, wanted: Option<Position>) -> Result<Option<Connection>, Error> {
         let mut connection = host.reader().await?;
         if let Some(wanted) = wanted.filter(|_| connection.began_on_standby()) {
-            let progress = Progress::of(&mut connection).await?;
-            if progress.standby && progress.position < wanted {
+            let state = HostState::of(&mut connection).await?;
+            if state.standby && state.position < wanted {
                 connection.release();
                 return Ok(None);
             }

@@ -13,6 +13,7 @@ use tokio::time::timeout;
 use super::dialect::Dialect;
 use super::pool::{Connection, Pool, Session};
 use crate::catalog::Cache;
+use crate::query::Shapes;
 use crate::{Error, Settings};
 
 const PREPARED_STATEMENTS: usize = 256;
@@ -23,6 +24,7 @@ pub(crate) struct Host {
     pub(super) name: String,
     /// Each host has its own, since a replica may not have what the primary has.
     pub(crate) cache: Cache,
+    pub(crate) shapes: Shapes,
     options: PgConnectOptions,
     settings: Arc<Settings>,
     dialect: OnceCell<Arc<Dialect>>,
@@ -35,21 +37,23 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    pub(super) fn new(options: PgConnectOptions, settings: &Arc<Settings>) -> Self {
+    pub(super) fn new(options: PgConnectOptions, settings: &Arc<Settings>, usable: bool) -> Self {
         let name = match options.get_socket() {
             Some(directory) => format!("{}:{}", directory.display(), options.get_port()),
             None => format!("{}:{}", options.get_host(), options.get_port()),
         };
+        let quarter = (settings.cache_megabytes as usize) << 18;
         Self {
             readers: Pool::new(settings.read_connections, &name, "read"),
             writers: Pool::new(settings.write_connections, &name, "write"),
             watcher: Pool::new(1, &name, "watch"),
-            cache: Cache::new(settings.cache_megabytes),
+            cache: Cache::new(3 * quarter),
+            shapes: Shapes::new(quarter),
             name,
             options,
             settings: settings.clone(),
             dialect: OnceCell::new(),
-            usable: AtomicBool::new(true),
+            usable: AtomicBool::new(usable),
         }
     }
 
@@ -66,6 +70,7 @@ impl Host {
     /// Notes that a connection broke.
     pub(super) fn failed(&self) {
         self.cache.clear();
+        self.shapes.clear();
         self.set_usable(false);
         for pool in [&self.readers, &self.writers, &self.watcher] {
             pool.forget_idle();

@@ -10,5 +10,5 @@ mod watch;
 
 pub(crate) use cluster::{Cluster, Reader};
 pub(crate) use host::Host;
-pub(crate) use pool::Connection;
+pub(crate) use pool::{COMMIT_WITHOUT_WAITING, Connection};
 pub use position::Position;

@@ -16,6 +16,9 @@ use crate::Error;
 /// How long a dropped connection gets to become idle before it is closed.
 const SETTLING_TIME: Duration = Duration::from_millis(100);
 
+/// The commit becomes durable with the next that does wait.
+pub(crate) const COMMIT_WITHOUT_WAITING: &str = "SET LOCAL synchronous_commit = off; COMMIT";
+
 pub(super) struct Pool {
     permits: Arc<Semaphore>,
     /// Taken last in, first out, so that few backends stay warm.
@@ -57,7 +60,7 @@ impl Pool {
             None => Box::pin(connect()).await?,
         };
         self.in_use.increment(1);
-        Ok(Connection(Some(Lease {
+        Ok(Connection(Some(Loan {
             session,
             in_transaction: false,
             slot: Slot {
@@ -89,9 +92,9 @@ impl Pool {
 /// A connection on loan. Dropping it rolls back its transaction, and stops a statement that still
 /// runs: the socket is closed, which the backend checks for several times a second. So there is no
 /// cancel request that could reach a later statement.
-pub(crate) struct Connection(Option<Lease>);
+pub(crate) struct Connection(Option<Loan>);
 
-struct Lease {
+struct Loan {
     session: Session,
     in_transaction: bool,
     slot: Slot,
@@ -108,7 +111,7 @@ impl Drop for Slot {
     }
 }
 
-impl Lease {
+impl Loan {
     fn put_back(self) {
         self.slot.pool.idle().push(self.session);
     }
@@ -132,24 +135,24 @@ impl Lease {
 }
 
 impl Connection {
-    fn lease(&self) -> &Lease {
-        self.0.as_ref().expect("the lease lasts until the drop")
+    fn loan(&self) -> &Loan {
+        self.0.as_ref().expect("the loan lasts until the drop")
     }
 
-    fn lease_mut(&mut self) -> &mut Lease {
-        self.0.as_mut().expect("the lease lasts until the drop")
+    fn loan_mut(&mut self) -> &mut Loan {
+        self.0.as_mut().expect("the loan lasts until the drop")
     }
 
     pub(super) fn dialect(&self) -> &Arc<Dialect> {
-        &self.lease().session.dialect
+        &self.loan().session.dialect
     }
 
     pub(super) fn began_on_standby(&self) -> bool {
-        self.lease().session.standby
+        self.loan().session.standby
     }
 
     pub(super) async fn start(&mut self, begin: Arc<str>) -> Result<(), Error> {
-        self.lease_mut().in_transaction = true;
+        self.loan_mut().in_transaction = true;
         self.execute(AssertSqlSafe(begin)).await?;
         Ok(())
     }
@@ -157,6 +160,13 @@ impl Connection {
     /// Starts a transaction for writing, under READ COMMITTED.
     pub(crate) async fn start_writing(&mut self) -> Result<(), Error> {
         self.start(self.dialect().begin_write.clone()).await
+    }
+
+    /// Commits without waiting for the disk, and starts another transaction for writing.
+    pub(crate) async fn commit_and_go_on(&mut self) -> Result<(), Error> {
+        let begin = &self.dialect().begin_write;
+        self.start(format!("{COMMIT_WITHOUT_WAITING}; {begin}").into())
+            .await
     }
 
     /// Starts a read-only transaction whose statements share one snapshot, ending any earlier one.
@@ -181,9 +191,9 @@ impl Connection {
 
     /// Ends the transaction, and keeps the connection.
     pub(crate) async fn end(&mut self, statement: &'static str) -> Result<(), Error> {
-        if self.lease().in_transaction {
+        if self.loan().in_transaction {
             self.execute(statement).await?;
-            self.lease_mut().in_transaction = false;
+            self.loan_mut().in_transaction = false;
         }
         Ok(())
     }
@@ -204,8 +214,8 @@ impl Connection {
 
     /// Returns a connection whose last statement has finished, which spares the check after a drop.
     pub(crate) fn release(mut self) {
-        if let Some(lease) = self.0.take_if(|lease| !lease.in_transaction) {
-            lease.put_back();
+        if let Some(loan) = self.0.take_if(|loan| !loan.in_transaction) {
+            loan.put_back();
         }
     }
 
@@ -217,8 +227,8 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        if let (Some(lease), Ok(runtime)) = (self.0.take(), tokio::runtime::Handle::try_current()) {
-            runtime.spawn(lease.settle());
+        if let (Some(loan), Ok(runtime)) = (self.0.take(), tokio::runtime::Handle::try_current()) {
+            runtime.spawn(loan.settle());
         }
     }
 }
@@ -227,12 +237,12 @@ impl Deref for Connection {
     type Target = PgConnection;
 
     fn deref(&self) -> &PgConnection {
-        &self.lease().session.connection
+        &self.loan().session.connection
     }
 }
 
 impl DerefMut for Connection {
     fn deref_mut(&mut self) -> &mut PgConnection {
-        &mut self.lease_mut().session.connection
+        &mut self.loan_mut().session.connection
     }
 }

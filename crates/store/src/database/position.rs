@@ -36,14 +36,14 @@ impl FromStr for Position {
 
 /// Where a host stands in the log.
 #[derive(Clone, Copy)]
-pub(super) struct Progress {
+pub(super) struct HostState {
     pub(super) standby: bool,
     pub(super) position: Position,
 }
 
-impl Progress {
+impl HostState {
     pub(super) async fn of(connection: &mut PgConnection) -> Result<Self, Error> {
-        let row = connection.fetch_one(include_str!("progress.sql")).await?;
+        let row = connection.fetch_one(include_str!("host_state.sql")).await?;
         Ok(Self {
             standby: row.try_get(0)?,
             position: row.try_get::<&str, _>(1)?.parse()?,

@@ -8,7 +8,7 @@ use std::time::Duration;
 use futures::future::{join_all, select_ok};
 use tokio::time::{Instant, sleep, timeout};
 
-use super::position::Progress;
+use super::position::HostState;
 use super::{Cluster, Host, Position};
 use crate::Error;
 
@@ -30,8 +30,8 @@ pub(super) async fn watch(cluster: Weak<Cluster>) {
     while let Some(cluster) = cluster.upgrade() {
         let states = join_all(cluster.hosts().map(examine)).await;
         let primary = cluster.likely_primaries().find_map(|(index, _)| {
-            let progress = states[index].as_ref().ok()?;
-            (!progress.standby).then_some((index, progress.position))
+            let state = states[index].as_ref().ok()?;
+            (!state.standby).then_some((index, state.position))
         });
         if let Some((index, position)) = primary {
             if cluster.primary.swap(index, Ordering::Relaxed) != index {
@@ -61,13 +61,13 @@ pub(super) async fn watch(cluster: Weak<Cluster>) {
     }
 }
 
-async fn examine(host: &Host) -> Result<Progress, Error> {
+async fn examine(host: &Host) -> Result<HostState, Error> {
     let attempt = || async {
         let mut connection = host.watcher().await?;
-        match Progress::of(&mut connection).await {
-            Ok(progress) => {
+        match HostState::of(&mut connection).await {
+            Ok(state) => {
                 connection.release();
-                Ok(progress)
+                Ok(state)
             }
             Err(error) => {
                 connection.discard();

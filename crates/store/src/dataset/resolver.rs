@@ -47,6 +47,7 @@ impl<'a, 'c> Resolver<'a, 'c> {
             default: Scope::EMPTY,
             named: Scope::EMPTY,
             by_name,
+            most_graphs: self.sets.catalog.most_graphs().unwrap_or_default(),
         };
         if needs.reads_default_graph || needs.describes {
             if self.request.deletes_outside_graph && default_choice.has_named_graphs() {

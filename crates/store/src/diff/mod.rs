@@ -22,6 +22,7 @@ use self::isomorphism::Class;
 use self::plan::Operation;
 use self::snapshot::{Order, Snapshot};
 use self::sparql::Printer;
+use crate::database::Reader;
 use crate::running::Ticket;
 use crate::{Caller, Error, Position, Store};
 
@@ -61,15 +62,19 @@ impl Store {
         to: &NamedNode,
         position: Option<Position>,
     ) -> Result<Diff, Error> {
-        let ticket = self.admit(caller, &format!("diff {from} {to}"), None);
-        let compare = async {
-            let mut snapshot = Snapshot::open(self, caller, [from, to], position).await?;
+        let mut ticket = self.admit(caller, &format!("diff {from} {to}"), None);
+        let compare = |Reader { connection, .. }| async move {
+            let mut snapshot = Snapshot::open(self, caller, [from, to], connection).await?;
             let ground = snapshot.count_ground().await?;
             let [before, after] = snapshot.blank_triples().await?;
             let classes = spawn_blocking(|| isomorphism::classify(before, after)).await??;
             Ok((snapshot, ground, classes))
         };
-        let (snapshot, ground, classes) = ticket.supervise(compare).await?;
+        let (snapshot, ground, classes) = ticket
+            .supervise(self.cluster.read(position, compare))
+            .await?;
+        // The changes go out as slowly as their reader likes.
+        ticket.lift_time_limit();
         let mut counts = ground;
         for class in &classes {
             counts.added += (class.added().len() * class.size()) as u64;

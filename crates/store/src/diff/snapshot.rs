@@ -2,14 +2,15 @@
 
 use foldhash::HashMap;
 use futures::TryStreamExt;
-use oxrdf::{BlankNode, Literal, NamedNode, Term, Triple};
+use oxrdf::{Literal, NamedNode, Term, Triple};
 use quadrille_model::{PartitionId, Tag, TermId, unescape_text};
 use sqlx::AssertSqlSafe;
 
 use super::sparql::Printer;
 use super::{BATCH_SIZE, DiffCounts, Ids};
 use crate::database::Connection;
-use crate::{Caller, Error, Position, Selector, Store};
+use crate::graphs::not_found;
+use crate::{Caller, Error, Selector, Store};
 
 /// In each graph. They are held in memory, at a few hundred bytes each.
 const MAX_BLANK_TRIPLES: usize = 2_000_000;
@@ -40,9 +41,8 @@ impl Snapshot {
         store: &Store,
         caller: &Caller,
         [from, to]: [&NamedNode; 2],
-        position: Option<Position>,
+        mut connection: Connection,
     ) -> Result<Self, Error> {
-        let (_, mut connection) = store.cluster.reader(position, true).await?;
         connection.start_snapshot().await?;
         let graphs = [
             Graph::find(&mut connection, caller, from).await?,
@@ -185,16 +185,7 @@ impl Snapshot {
             .fetch(&mut *self.connection);
         while let Some::<(i64, String, String)>((id, lexical, qualifier)) = rows.try_next().await? {
             let (id, text) = (TermId(id), unescape_text(&lexical));
-            let term = match id.tag() {
-                Tag::Iri => NamedNode::new_unchecked(text).into(),
-                Tag::Blank => BlankNode::new_unchecked(text).into(),
-                Tag::String => Literal::new_simple_literal(text).into(),
-                Tag::LangString => {
-                    Literal::new_language_tagged_literal_unchecked(text, qualifier).into()
-                }
-                _ => Literal::new_typed_literal(text, NamedNode::new_unchecked(qualifier)).into(),
-            };
-            terms.insert(id, term);
+            terms.insert(id, id.tag().term(&text, &qualifier).into());
         }
         if terms.len() < expected {
             return Err(Error::internal(
@@ -225,7 +216,9 @@ impl Graph {
             .bind(caller.read.to_sql())
             .fetch_optional(&mut **connection)
             .await?;
-        let (id, partition) = found.ok_or_else(|| Error::GraphNotFound(name.as_str().into()))?;
+        let Some((id, partition)) = found else {
+            return Err(not_found(connection, &caller.read, name.as_str()).await);
+        };
         Ok(Self {
             id,
             partition: PartitionId(partition),

@@ -1,6 +1,5 @@
 //! From the rows of `quads.sql` to quads.
 
-use oxrdf::vocab::xsd;
 use oxrdf::{
     BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, TermRef,
 };
@@ -32,19 +31,8 @@ impl QuadBatch {
                 Some(datatype) => LiteralRef::new_typed_literal(&inline, datatype).into(),
                 None => {
                     lexical = unescape_text(text(4));
-                    match id(3).tag() {
-                        Tag::Iri | Tag::Blank => node(id(3), &lexical).into(),
-                        Tag::String => LiteralRef::new_typed_literal(&lexical, xsd::STRING).into(),
-                        Tag::LangString => {
-                            LiteralRef::new_language_tagged_literal_unchecked(&lexical, text(5))
-                                .into()
-                        }
-                        _ => LiteralRef::new_typed_literal(
-                            &lexical,
-                            NamedNodeRef::new_unchecked(text(5)),
-                        )
-                        .into(),
-                    }
+                    let qualifier: Option<&str> = row.get_unchecked(5);
+                    id(3).tag().term(&lexical, qualifier.unwrap_or_default())
                 }
             };
             let graph = match id(6) {

@@ -75,7 +75,7 @@ impl Store {
                 .fetch_one(&mut *connection)
                 .await?;
             let sql = statement(&partitions, source.merged);
-            let started = Started::run(connection, sql, arguments(&parameters)?).await?;
+            let started = Started::run(connection, sql.into(), arguments(&parameters)?).await?;
             Ok((
                 source,
                 has_members,

@@ -1,11 +1,10 @@
 //! Verifying the invariants of docs/storage.md, in one snapshot and without blocking anyone.
 
-use serde::Serialize;
 use sqlx::Executor;
 
 use crate::{Error, Store};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct CheckReport {
     /// Named graphs.
     pub graphs: i64,
@@ -16,7 +15,7 @@ pub struct CheckReport {
     pub problems: Vec<Problem>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Problem {
     /// The invariant that is broken.
     pub code: String,

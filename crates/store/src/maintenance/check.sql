@@ -12,6 +12,11 @@ WITH live AS NOT MATERIALIZED (
  WHERE NOT EXISTS (SELECT FROM quadrille.partitions AS p WHERE p.part = g.part AND state = 'live')
  LIMIT 10)
 UNION ALL
+(SELECT 'graph-partition', format('partition %s has gained graphs since it went live', part)
+ FROM quadrille.partitions JOIN quadrille.graphs USING (part)
+ GROUP BY part, most_graphs HAVING count(*) > most_graphs
+ LIMIT 10)
+UNION ALL
 (SELECT 'triple-count',
         format('partition %s holds %s triples of graph %s, and the catalog says %s',
                part, coalesce(held, 0), graph_id, coalesce(triples, 0))

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use serde::Serialize;
 use tokio::time::{Instant, sleep};
 
 use crate::write::retry;
@@ -10,7 +9,7 @@ use crate::{Error, Store};
 
 const POLL: Duration = Duration::from_millis(200);
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Compacted {
     pub removed_terms: u64,
 }

@@ -1,32 +1,34 @@
 //! A query's way through the store: resolve, compile, execute.
 
 mod answer;
+mod compiled;
 mod explain;
 mod prepare;
 mod regex_warnings;
+mod shapes;
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use quadrille_compiler::{Column, Needs};
+use quadrille_compiler::Needs;
 use quadrille_syntax::ParsedQuery;
-use quadrille_syntax::algebra::{Query, QueryForm};
 
 pub use answer::{Answer, AnswerForm, Batch, Timings};
 pub use explain::Explanation;
 pub(crate) use prepare::{Preparation, Prepared, Purpose};
+pub(crate) use shapes::Shapes;
+pub use shapes::{QueryShape, Recalled};
 
 use crate::catalog::Caching;
 use crate::database::Reader;
-use crate::rows::{Started, arguments};
 use crate::service::is_federated;
-use crate::{Caller, Error, Position, Store, Warning};
+use crate::{Caller, Error, Position, Store};
+use compiled::{Compiled, Execution};
 
 /// A query that names more terms and graphs than this would flood the cache, and pay for each again
 /// in the guard. It runs in a transaction instead.
 const MOST_CACHED: usize = 500;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct QueryOptions<'a> {
     /// For the list of running queries.
     pub text: &'a str,
@@ -38,13 +40,8 @@ pub struct QueryOptions<'a> {
     pub warnings_are_errors: bool,
     /// A write that the query must see.
     pub position: Option<Position>,
-}
-
-struct Execution {
-    started: Started,
-    columns: Arc<[Column]>,
-    warnings: Vec<Warning>,
-    timings: Timings,
+    /// Lets queries of one shape share their statement.
+    pub shape: Option<&'a QueryShape<'a>>,
 }
 
 impl Store {
@@ -52,31 +49,52 @@ impl Store {
     pub async fn query(
         &self,
         caller: &Caller,
-        parsed: ParsedQuery,
+        parsed: &ParsedQuery,
         options: QueryOptions<'_>,
     ) -> Result<Answer, Error> {
         let ticket = self.admit(caller, options.text, options.timeout);
-        let mut execution = ticket
-            .supervise(self.execute(caller, &parsed, options))
-            .await?;
-        let form = match parsed.query.form {
-            QueryForm::Select => AnswerForm::Solutions(variable_names(&parsed.query)),
-            QueryForm::Construct(_) | QueryForm::Describe(_) => AnswerForm::Triples,
-            QueryForm::Ask => {
-                AnswerForm::Boolean(execution.started.first.rows.drain(..).count() > 0)
+        let execution = self.execute(caller, parsed, options);
+        Ok(ticket.supervise(execution).await?.into_answer(ticket))
+    }
+
+    /// Finds the statement of an earlier query of the same [shape](QueryOptions::shape).
+    pub fn recall(&self, caller: &Caller, options: QueryOptions<'_>) -> Option<Recalled> {
+        self.cluster.next_reader().shapes.recall(caller, options)
+    }
+
+    /// Like [`Self::query`], without parsing or compiling. `None` if that is needed after all.
+    pub async fn repeat(
+        &self,
+        caller: &Caller,
+        recalled: &Recalled,
+        options: QueryOptions<'_>,
+    ) -> Result<Option<Answer>, Error> {
+        let ticket = self.admit(caller, options.text, options.timeout);
+        let begun = Instant::now();
+        let attempt = |reader: Reader<'_>| {
+            let shapes = &reader.host.shapes;
+            if reader.again {
+                shapes.forget(recalled);
+            }
+            let compiled = (shapes.statement(recalled))
+                .filter(|compiled| !options.warnings_are_errors || compiled.warnings.is_empty());
+            let connection = reader.connection;
+            async move {
+                let Some(compiled) = compiled else {
+                    connection.release();
+                    return Ok(None);
+                };
+                let timings = Timings {
+                    wait: begun.elapsed(),
+                    ..Timings::default()
+                };
+                let deferred = recalled.deferred(&compiled);
+                compiled.run(connection, &deferred, timings).await.map(Some)
             }
         };
-        let columns = execution.columns;
-        let decode = move |raw| Batch {
-            raw,
-            columns: columns.clone(),
-        };
-        Ok(Answer {
-            form,
-            rows: execution.started.into_rows(ticket, decode),
-            warnings: execution.warnings,
-            timings: execution.timings,
-        })
+        let execution = self.cluster.read(options.position, attempt);
+        let execution = ticket.supervise(execution).await?;
+        Ok(execution.map(|execution| execution.into_answer(ticket)))
     }
 
     /// Tries the cache and the guard first. Any later attempt resolves and runs in one snapshot.
@@ -143,32 +161,19 @@ impl Store {
                     Some(warning) => return Err(Error::Warning(warning.clone())),
                 }
             };
-            let statement = prepared.statement;
-            let sent = Instant::now();
-            let started =
-                Started::run(connection, statement.sql, arguments(&statement.parameters)?).await?;
-            Ok(Execution {
-                started,
-                columns: statement.columns.into(),
-                warnings: prepared.warnings,
-                timings: Timings {
-                    wait,
-                    execute: sent.elapsed(),
-                    ..prepared.timings
-                },
-            })
+            let timings = Timings {
+                wait,
+                ..prepared.timings
+            };
+            let compiled = Compiled::new(parsed, prepared);
+            let execution = compiled
+                .run(connection, &compiled.deferred, timings)
+                .await?;
+            if matches!(caching, Caching::Guarded(_)) {
+                host.shapes.keep(caller, options, compiled);
+            }
+            Ok(execution)
         };
         self.cluster.read(options.position, attempt).await
     }
-}
-
-fn variable_names(query: &Query) -> Vec<String> {
-    let name = |&variable| {
-        query
-            .variables
-            .name(variable)
-            .unwrap_or_default()
-            .to_owned()
-    };
-    query.select.projection.iter().map(name).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use oxrdf::NamedNode;
 use quadrille_compiler::{CompileError, Context, Needs, Statement, compile_modify, compile_query};
 use quadrille_syntax::algebra::Modify;
 use quadrille_syntax::{DatasetDescription, ParsedQuery};
@@ -61,6 +62,7 @@ impl Preparation {
 /// A compiled request, with what explains it.
 pub(crate) struct Prepared {
     pub(crate) statement: Statement,
+    pub(super) deferred: Vec<NamedNode>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) timings: Timings,
     pub(super) dataset: quadrille_model::Dataset,
@@ -133,7 +135,6 @@ async fn prepare(
         for warning in regex_warnings(request.needs, catalog) {
             warning.add_to(&mut resolved.warnings);
         }
-        catalog.ask_for_statistics();
         resolved
     };
     let resolved = catalog.settle(connection, reason).await?;
@@ -159,6 +160,7 @@ async fn prepare(
     };
     Ok(Prepared {
         statement,
+        deferred: catalog.deferred().to_vec(),
         warnings,
         timings: Timings {
             resolve,

@@ -123,6 +123,7 @@ impl Store {
         .await;
         staged.release().await;
         let (uploaded, refresh) = outcome?;
+        self.recent_prefixes.forget();
         if let Some(refresh) = refresh {
             // The next query should find statistics. The data is committed whatever becomes of them.
             _ = refresh.await;

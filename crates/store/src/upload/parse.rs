@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use oxrdf::{GraphName, QuadRef};
-use quadrille_formats::{Chunks, Document, ReadError, Summary, SyntaxError};
+use quadrille_formats::{Chunks, Document, ReadError, Skipped, Summary, SyntaxError};
 use tokio::sync::mpsc::Sender;
 
 use super::batch::{Batch, BatchBuilder, Scope};
@@ -16,8 +16,6 @@ use crate::{Error, Selector};
 
 /// More threads would only wait for the dictionary.
 const MOST_THREADS: usize = 4;
-
-const SKIPPED_SHOWN: usize = 10;
 
 pub(crate) type Sources = Box<dyn Iterator<Item = Result<Source, Error>> + Send>;
 
@@ -195,6 +193,6 @@ impl Report {
         let shown = summary.skipped.first.into_iter();
         self.first_skipped
             .extend(shown.map(|error| (file_name.clone(), error)));
-        self.first_skipped.truncate(SKIPPED_SHOWN);
+        self.first_skipped.truncate(Skipped::LISTED);
     }
 }

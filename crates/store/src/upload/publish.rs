@@ -12,14 +12,10 @@ use super::spool::Key;
 use super::stage::{Collector, Content, Quads};
 use super::{Staged, UploadMode, UploadOptions, Uploaded};
 use crate::write::WriteTransaction;
-use crate::{Changes, Error};
+use crate::{Changes, Error, Precondition};
 
 const SHARED_PARTITION: PartitionId = PartitionId(0);
 const QUADS_PER_INSERT: usize = 65_536;
-
-/// What a precondition is checked against if the upload is not addressed to one graph: the
-/// dataset exists, and has no version that a client could know.
-const DATASET_VERSION: i64 = 0;
 
 impl WriteTransaction<'_> {
     /// The transaction's intent lists this upload.
@@ -61,7 +57,7 @@ impl WriteTransaction<'_> {
         };
         let version_before = match addressed {
             Some(name) => self.state(name).await?.map(|state| state.version),
-            None => Some(DATASET_VERSION),
+            None => Precondition::UNVERSIONED,
         };
         options.precondition.check(version_before)?;
 

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use oxrdf::GraphName;
-use sqlx::Executor;
 use tokio::sync::mpsc;
 use tokio::task::spawn_blocking;
 
@@ -15,6 +14,7 @@ use super::partition::StagedPartition;
 use super::spool::{Sorted, Spool};
 use super::term_cache::TermCache;
 use super::{Progress, UploadOptions};
+use crate::database::COMMIT_WITHOUT_WAITING;
 use crate::write::{Entry, Expectation, intern_beforehand, retry};
 use crate::{Caller, Error, Store, WriteSettings};
 
@@ -231,10 +231,6 @@ impl<'a> Numbering<'a> {
         entries: &[&Entry],
     ) -> Result<(Vec<i64>, Expectation), Error> {
         let mut connection = self.store.cluster.transaction().await?;
-        // If a crash loses these terms, it ends the lease too.
-        connection
-            .execute("SET LOCAL synchronous_commit = off")
-            .await?;
         // Publishing checks again, under its locks. This spares the dictionary a forbidden upload.
         if !self.caller.write.is_everything() {
             let graphs: Vec<_> = batch.graph_names().collect();
@@ -242,6 +238,8 @@ impl<'a> Numbering<'a> {
         }
         let (bulk, mut expectation) = (self.store.bulk_terms(), self.expectation);
         let interned = intern_beforehand(&mut connection, entries, bulk, &mut expectation).await?;
+        // If a crash loses these terms, it ends the lease too.
+        connection.end(COMMIT_WITHOUT_WAITING).await?;
         connection.release();
         Ok((interned.ids, expectation))
     }

@@ -39,14 +39,16 @@ pub(crate) struct Interned {
     pub(crate) ids: Vec<i64>,
     /// The ids hold for as long as the store's count of compactions is this.
     pub(crate) compactions: i64,
+    /// Whether any term was new. Until it is committed, it holds up every other writer of it.
+    pub(crate) added: bool,
 }
 
 /// The most terms, and roughly bytes, in one INSERT. PostgreSQL allows a message 1 GB.
 const INSERT_TERMS: usize = 50_000;
 const INSERT_BYTES: usize = 64 << 20;
 
-/// Gives ids to distinct terms and commits the open transaction, because a term that is not
-/// committed holds up every other writer of it. `bulk` or more new terms go by COPY.
+/// Gives ids to distinct terms, in a transaction that has changed nothing and may be begun again.
+/// `bulk` or more new terms go by COPY.
 pub(crate) async fn intern_beforehand(
     connection: &mut Connection,
     entries: &[&Entry],
@@ -82,9 +84,11 @@ pub(crate) async fn intern_beforehand(
                 Err(error) => return Err(error),
             }
         };
-        connection.end("COMMIT").await?;
-        let ids = fill(ids, new_ids);
-        return Ok(Interned { ids, compactions });
+        return Ok(Interned {
+            ids: fill(ids, new_ids),
+            compactions,
+            added: !missing.is_empty(),
+        });
     }
 }
 

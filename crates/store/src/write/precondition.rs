@@ -26,6 +26,9 @@ impl Versions {
 }
 
 impl Precondition {
+    /// The dataset and sets always exist, and have no version that a client could know.
+    pub const UNVERSIONED: Option<i64> = Some(0);
+
     /// `current` is `None` for a graph or group that does not exist.
     pub fn check(&self, current: Option<i64>) -> Result<(), Error> {
         let contain = |versions: &Versions| versions.contain(current);

@@ -23,13 +23,13 @@ impl WriteTransaction<'_> {
     async fn change_terms(&mut self, inserting: bool, quads: &[Quad]) -> Result<(), Error> {
         for quads in quads.chunks(QUADS_PER_STATEMENT) {
             let names = self.targets(graphs_of(quads).collect()).await?;
-            self.learn(quads.iter().flat_map(triple_terms).collect(), inserting)
-                .await?;
+            let terms: Vec<_> = quads.iter().flat_map(triple_terms).collect();
+            let ids = self.ids_of(terms, inserting).await?;
             let mut rows = Vec::with_capacity(quads.len());
             let runs = quads.chunk_by(|a, b| a.graph_name == b.graph_name);
             for (run, name) in runs.zip(names) {
                 for quad in run {
-                    if let [Some(s), Some(p), Some(o)] = triple_terms(quad).map(|it| self.id(it)) {
+                    if let [Some(s), Some(p), Some(o)] = triple_terms(quad).map(|it| ids[&it]) {
                         rows.push([name, s, p, o]);
                     }
                 }

@@ -1,7 +1,7 @@
 //! Beginning and ending a write: terms first, then locks, then the work, then the commit.
 
 use foldhash::{HashMap, HashSet};
-use oxrdf::{GraphName, Term, TermRef};
+use oxrdf::{GraphName, TermRef};
 use quadrille_model::{TermHash, TermId};
 use sqlx::Executor;
 use tokio::task::JoinHandle;
@@ -55,7 +55,7 @@ impl Store {
         )?;
 
         let names = written.iter().chain(&read).filter_map(name_term);
-        let listed = entries(names.chain(intent.terms.iter().copied()), |_| true);
+        let listed = entries(names.chain(intent.terms.iter().copied()));
         let uploaded = intent.uploads.iter().flat_map(|it| it.entries());
         let mut seen = HashSet::default();
         let entries = uploaded.chain(&listed);
@@ -63,11 +63,6 @@ impl Store {
 
         let mut connection = self.cluster.transaction().await?;
         caller.check_write(&mut connection, &written).await?;
-        let (bulk, mut expectation) = (self.bulk_terms(), Expectation::Unknown);
-        let interned = intern_beforehand(&mut connection, &entries, bulk, &mut expectation).await?;
-        connection.start_writing().await?;
-
-        let hashes = entries.iter().map(|it| it.hash);
         let mut transaction = WriteTransaction {
             connection,
             store: self,
@@ -75,16 +70,16 @@ impl Store {
             changes: Changes::default(),
             rows_written: 0,
             locked: None,
-            ids: hashes.clone().zip(interned.ids).collect(),
+            ids: HashMap::default(),
         };
+        let interned_at = transaction.intern_announced(&entries).await?;
         let compactions = transaction.lock(intent, &written, &read).await?;
-        if compactions != interned.compactions {
+        if interned_at.is_some_and(|earlier| earlier != compactions) {
             // Under the store's lock, no further compaction can come between.
             let ids = dictionary::intern(&mut transaction.connection, &entries).await?;
-            transaction.ids = hashes.zip(ids).collect();
+            transaction.ids = entries.iter().map(|it| it.hash).zip(ids).collect();
             transaction.lock(intent, &written, &read).await?;
         }
-
         Ok(transaction)
     }
 
@@ -95,6 +90,20 @@ impl Store {
 }
 
 impl WriteTransaction<'_> {
+    /// Returns the store's count of compactions, for which the ids hold, if there are any.
+    async fn intern_announced(&mut self, entries: &[&Entry]) -> Result<Option<i64>, Error> {
+        if entries.is_empty() {
+            return Ok(None);
+        }
+        let (bulk, expectation) = (self.store.bulk_terms(), &mut Expectation::Unknown);
+        let interned = intern_beforehand(&mut self.connection, entries, bulk, expectation).await?;
+        if interned.added {
+            self.connection.commit_and_go_on().await?;
+        }
+        self.ids = entries.iter().map(|it| it.hash).zip(interned.ids).collect();
+        Ok(Some(interned.compactions))
+    }
+
     /// Returns the store's count of compactions.
     async fn lock(
         &mut self,
@@ -135,46 +144,49 @@ impl WriteTransaction<'_> {
         Ok((self.changes, refresh))
     }
 
-    /// The id of a term that has been learnt or is inline.
-    pub(super) fn id(&self, term: TermRef<'_>) -> Option<i64> {
-        match TermId::inline(term) {
-            Some(id) => Some(id.0),
-            None => self.id_by_hash(TermHash::of(term)),
-        }
-    }
-
     pub(crate) fn id_by_hash(&self, hash: TermHash) -> Option<i64> {
         self.ids.get(&hash).copied()
     }
 
-    /// Learns the ids of terms. Those that are not in the dictionary are added if `intern` says so.
-    pub(super) async fn learn(
+    /// The ids of terms. Those that are not in the dictionary are added if `intern` says so.
+    pub(super) async fn ids_of<'t>(
         &mut self,
-        terms: Vec<TermRef<'_>>,
+        terms: impl IntoIterator<Item = TermRef<'t>>,
         intern: bool,
-    ) -> Result<(), Error> {
-        let entries = entries(terms, |hash| !self.ids.contains_key(hash));
-        let entries: Vec<_> = entries.iter().collect();
-        if entries.is_empty() {
-            return Ok(());
+    ) -> Result<HashMap<TermRef<'t>, Option<i64>>, Error> {
+        let (mut ids, mut sought, mut entries) = (HashMap::default(), Vec::new(), Vec::new());
+        for term in terms {
+            ids.entry(term).or_insert_with(|| {
+                let inline = TermId::inline(term).map(|id| id.0);
+                let id = inline.or_else(|| self.id_by_hash(TermHash::of(term)));
+                if id.is_none() {
+                    sought.push(term);
+                    entries.push(Entry::new(term.into()));
+                }
+                id
+            });
         }
-        let ids = if intern {
+        let entries: Vec<_> = entries.iter().collect();
+        let found = if entries.is_empty() {
+            Vec::new()
+        } else if intern {
             let ids = dictionary::intern(&mut self.connection, &entries).await?;
             ids.into_iter().map(Some).collect()
         } else {
             dictionary::find(&mut self.connection, &entries).await?
         };
-        let found = entries.iter().zip(ids);
-        self.ids
-            .extend(found.filter_map(|(entry, id)| Some((entry.hash, id?))));
-        Ok(())
+        for ((term, entry), id) in sought.into_iter().zip(entries).zip(found) {
+            self.ids.extend(id.map(|id| (entry.hash, id)));
+            ids.insert(term, id);
+        }
+        Ok(ids)
     }
 
     pub(crate) async fn name_ids(&mut self, names: &[GraphName]) -> Result<Vec<i64>, Error> {
-        self.learn(names.iter().filter_map(name_term).collect(), true)
-            .await?;
+        let terms: Vec<_> = names.iter().filter_map(name_term).collect();
+        let ids = self.ids_of(terms, true).await?;
         let id = |name| match name_term(name) {
-            Some(term) => self.id(term).expect("the name has just been interned"),
+            Some(term) => ids[&term].expect("the name has just been interned"),
             None => TermId::UNNAMED_GRAPH.0,
         };
         Ok(names.iter().map(id).collect())
@@ -245,24 +257,9 @@ fn distinct(
     Ok(names)
 }
 
-/// The wanted terms that belong in the dictionary, each once, in order of first appearance.
-fn entries<'a>(
-    terms: impl IntoIterator<Item = TermRef<'a>>,
-    wanted: impl Fn(&TermHash) -> bool,
-) -> Vec<Entry> {
+/// The terms that belong in the dictionary, each once, in order of first appearance.
+fn entries<'a>(terms: impl Iterator<Item = TermRef<'a>>) -> Vec<Entry> {
     let mut seen = HashSet::default();
-    let mut entries = Vec::new();
-    for term in terms
-        .into_iter()
-        .filter(|&term| TermId::inline(term).is_none())
-    {
-        let hash = TermHash::of(term);
-        if wanted(&hash) && seen.insert(hash) {
-            entries.push(Entry {
-                hash,
-                term: Term::from(term),
-            });
-        }
-    }
-    entries
+    let stored = terms.filter(|&term| seen.insert(term) && TermId::inline(term).is_none());
+    stored.map(|term| Entry::new(term.into())).collect()
 }

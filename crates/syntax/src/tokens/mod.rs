@@ -119,6 +119,10 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.list.len()
+    }
+
     pub(crate) fn depth(&self) -> usize {
         self.depth
     }

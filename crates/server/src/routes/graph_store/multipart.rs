@@ -58,27 +58,30 @@ impl Parts {
 
     /// The part before must have been dropped.
     pub(super) fn next_part(&mut self) -> io::Result<Option<Part>> {
-        let Some(field) = self.feed.complete(self.multipart.next_field())? else {
-            return if self.has_had_part {
-                Ok(None)
-            } else {
-                Err(broken("the form holds no file"))
+        while let Some(field) = self.feed.complete(self.multipart.next_field())? {
+            if let Some(name) = field
+                .name()
+                .filter(|name| field.file_name().is_none() && PARAMETERS.contains(name))
+            {
+                return Err(broken(format!(
+                    "`{name}` belongs in the URL, not in the form"
+                )));
+            }
+            let mut part = Part {
+                field,
+                feed: self.feed.clone(),
+                unread: Bytes::new(),
             };
-        };
-        if let Some(name) = field
-            .name()
-            .filter(|name| field.file_name().is_none() && PARAMETERS.contains(name))
-        {
-            return Err(broken(format!(
-                "`{name}` belongs in the URL, not in the form"
-            )));
+            // A field in which no file was chosen is not an empty document.
+            if part.file_name().is_some_and(|name| !name.is_empty()) || part.has_more()? {
+                self.has_had_part = true;
+                return Ok(Some(part));
+            }
         }
-        self.has_had_part = true;
-        Ok(Some(Part {
-            field,
-            feed: self.feed.clone(),
-            unread: Bytes::new(),
-        }))
+        match self.has_had_part {
+            true => Ok(None),
+            false => Err(broken("the form holds no file")),
+        }
     }
 }
 
@@ -90,15 +93,22 @@ impl Part {
     pub(super) fn file_name(&self) -> Option<String> {
         self.field.file_name().map(str::to_owned)
     }
+
+    fn has_more(&mut self) -> io::Result<bool> {
+        while self.unread.is_empty() {
+            match self.feed.complete(self.field.chunk())? {
+                Some(chunk) => self.unread = chunk,
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
 }
 
 impl Read for Part {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.unread.is_empty() {
-            match self.feed.complete(self.field.chunk())? {
-                Some(chunk) => self.unread = chunk,
-                None => return Ok(0),
-            }
+        if !self.has_more()? {
+            return Ok(0);
         }
         let length = buffer.len().min(self.unread.len());
         self.unread.copy_to_slice(&mut buffer[..length]);

@@ -5,12 +5,12 @@ use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::Response;
 use oxrdf::NamedNode;
-use quadrille_store::{UploadMode, UploadOptions, Uploaded, Warning};
+use quadrille_store::{Precondition, UploadMode, UploadOptions, Uploaded, Warning};
 
 use super::Target;
 use super::documents::{Destination, Documents};
 use crate::call::{Call, changes};
-use crate::conditional::{UNVERSIONED, etag, precondition};
+use crate::conditional::{etag, precondition};
 use crate::error::Error;
 
 pub(crate) async fn put(call: Call, body: Body) -> Result<Response, Error> {
@@ -58,7 +58,7 @@ pub(crate) async fn delete(mut call: Call) -> Result<Response, Error> {
                 .await?
         }
         Target::Dataset if call.parameters.flag("all")? => {
-            precondition.check(UNVERSIONED)?;
+            precondition.check(Precondition::UNVERSIONED)?;
             store.delete_all_graphs(&call.caller).await?
         }
         Target::Dataset => return Err(Error::NoTarget),
@@ -90,7 +90,7 @@ async fn upload(
         ..UploadOptions::default()
     };
     let outcome = call
-        .turn()
+        .turn_to_upload()
         .await?
         .upload(&call.caller, documents, options)
         .await;

@@ -1,7 +1,7 @@
 //! The protocol's parameters that give a request its dataset.
 
 use quadrille_store::{Selector, Warning};
-use quadrille_syntax::{GraphSource, ParsedQuery, Update};
+use quadrille_syntax::{DatasetDescription, GraphSource, Update};
 
 use crate::call::Call;
 use crate::error::Error;
@@ -10,15 +10,20 @@ use crate::parameters::is_near;
 const OF_QUERY: [&str; 2] = ["default-graph-uri", "named-graph-uri"];
 const OF_UPDATE: [&str; 2] = ["using-graph-uri", "using-named-graph-uri"];
 
-pub(super) fn apply_to_query(call: &mut Call, parsed: &mut ParsedQuery) -> Result<(), Error> {
-    let (default, named) = read(call, "a query", OF_QUERY)?;
+/// What replaces a query's FROM and FROM NAMED, if it [is given](DatasetDescription::is_given).
+pub(super) fn of_query(call: &mut Call) -> Result<DatasetDescription, Error> {
+    let (mut default, named) = read(call, "a query", OF_QUERY)?;
     // rdflib adds this by itself, whatever the query says.
     let is_rdflibs = named.is_empty()
         && matches!(&default[..], [GraphSource::Iri(iri)] if *iri == Selector::RDFLIB_DEFAULT);
-    if !(is_rdflibs || default.is_empty() && named.is_empty()) {
-        (parsed.dataset.default, parsed.dataset.named) = (default, named);
+    if is_rdflibs {
+        default.clear();
     }
-    Ok(())
+    Ok(DatasetDescription {
+        default,
+        named,
+        ..DatasetDescription::default()
+    })
 }
 
 pub(super) fn apply_to_update(call: &mut Call, update: &mut Update) -> Result<(), Error> {

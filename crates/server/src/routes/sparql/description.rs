@@ -3,7 +3,7 @@
 use axum::response::Response;
 use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, GraphNameRef, NamedNode, QuadRef, Term};
-use quadrille_formats::{Format, QuadWriter, RdfFormat};
+use quadrille_formats::{Format, QuadWriter, RdfFormat, ResultsFormat};
 
 use crate::call::Call;
 use crate::error::Error;
@@ -12,21 +12,6 @@ use crate::outgoing::negotiated;
 
 const SD: &str = "http://www.w3.org/ns/sparql-service-description#";
 const FORMATS: &str = "http://www.w3.org/ns/formats/";
-
-const RDF_FORMATS: [&str; 6] = [
-    "Turtle",
-    "N-Triples",
-    "N-Quads",
-    "TriG",
-    "RDF_XML",
-    "JSON-LD",
-];
-const RESULTS_FORMATS: [&str; 4] = [
-    "SPARQL_Results_JSON",
-    "SPARQL_Results_XML",
-    "SPARQL_Results_CSV",
-    "SPARQL_Results_TSV",
-];
 
 pub(super) fn describe(call: &Call) -> Result<Response, Error> {
     let format = choose(&call.headers, &call.parameters, RdfFormat::ALL)?;
@@ -65,15 +50,19 @@ fn properties(call: &Call) -> Result<Vec<(NamedNode, Term)>, Error> {
     if unites_graphs(call)? {
         add("feature", SD, &["UnionDefaultGraph"]);
     }
-    add("resultFormat", FORMATS, &RESULTS_FORMATS);
-    add("resultFormat", FORMATS, &RDF_FORMATS);
-    add("inputFormat", FORMATS, &RDF_FORMATS);
+    add("resultFormat", FORMATS, &w3c_names::<ResultsFormat>());
+    add("resultFormat", FORMATS, &w3c_names::<RdfFormat>());
+    add("inputFormat", FORMATS, &w3c_names::<RdfFormat>());
     add(
         "defaultEntailmentRegime",
         "http://www.w3.org/ns/entailment/",
         &["Simple"],
     );
     Ok(properties)
+}
+
+fn w3c_names<F: Format>() -> Vec<&'static str> {
+    F::ALL.iter().filter_map(|it| it.w3c_name()).collect()
 }
 
 /// With the request's options, since Comunica sends its queries to the URL that it reads here.

@@ -18,6 +18,7 @@ use crate::error::Error;
 use crate::incoming;
 use crate::limits::positive_seconds;
 use crate::parameters::ENDPOINT_OPTIONS;
+use text::Text;
 
 const BODY_TYPES: &str = "application/sparql-query, application/sparql-update or \
     application/x-www-form-urlencoded, in UTF-8";
@@ -46,12 +47,14 @@ async fn dispatch(
     ) {
         (Some(_), Some(_)) => Err(Error::ConflictingParameters("query", "update")),
         (Some(text), None) => {
-            let text = text.into();
+            let source = text.into();
+            let text = Text::of(&mut call, source)?;
             query::run(call, text).await
         }
         (None, Some(_)) if call.method != Method::POST => Err(Error::UpdateByGet),
         (None, Some(text)) => {
-            let text = text.into();
+            let source = text.into();
+            let text = Text::of(&mut call, source)?;
             update::run(call, text).await
         }
         (None, None)

@@ -1,50 +1,65 @@
 //! The query operation.
 
-use std::mem;
-use std::sync::Arc;
-
 use axum::response::Response;
 use quadrille_formats::{
     Format, QuadWriter, RdfFormat, ResultsFormat, SolutionWriter, write_boolean,
 };
-use quadrille_store::{Answer, AnswerForm, QueryOptions};
+use quadrille_store::{Answer, AnswerForm, QueryOptions, QueryShape};
 use quadrille_syntax::algebra::QueryForm;
 
 use super::explain::{self, Mode};
-use super::{dataset, text, timeout};
+use super::text::Text;
+use super::{dataset, timeout};
 use crate::call::Call;
 use crate::error::Error;
 use crate::negotiation::{choose, rank};
 use crate::outgoing::{self, negotiated};
 
-pub(super) async fn run(mut call: Call, text: Arc<str>) -> Result<Response, Error> {
-    let options = QueryOptions {
-        text: &text,
+pub(super) async fn run(mut call: Call, text: Text) -> Result<Response, Error> {
+    let (explain, dataset) = (Mode::of(&call)?, dataset::of_query(&mut call)?);
+    let mut options = QueryOptions {
+        text: &text.source,
         timeout: timeout(&call)?,
         union_default_graph: call.parameters.switch("union-default-graph")?,
         warnings_are_errors: call.warnings_are_errors()?,
         position: call.position()?,
+        shape: None,
     };
     let store = call.turn().await?;
-    let mut parsed =
-        text::parse(&mut call, &store, &text, |parser, text| parser.query(text)).await?;
-    dataset::apply_to_query(&mut call, &mut parsed)?;
-    if let Some(mode) = Mode::of(&call)? {
+    let shape = text.shape().filter(|_| explain.is_none());
+    let shape = shape.map(|text| QueryShape {
+        text,
+        dataset: &dataset,
+    });
+    options.shape = shape.as_ref();
+    if let Some(recalled) = store.recall(&call.caller, options) {
+        call.stages.finish("parse");
+        let output = Output::choose(&call, recalled.gives_triples())?;
+        let prefixes = output.prefixes(&call, recalled.prefixes()).await?;
+        if let Some(answer) = store.repeat(&call.caller, &recalled, options).await? {
+            return output.send(call, answer, &prefixes).await;
+        }
+    }
+
+    let mut parsed = text
+        .parse(&mut call, |parser, text| parser.query(text))
+        .await?;
+    if dataset.is_given() {
+        parsed.dataset.default.clone_from(&dataset.default);
+        parsed.dataset.named.clone_from(&dataset.named);
+    }
+    if let Some(mode) = explain {
         let explanation = store
-            .explain(&call.caller, parsed, options, mode == Mode::Analyze)
+            .explain(&call.caller, &parsed, options, mode == Mode::Analyze)
             .await?;
         call.stages.add(explanation.timings.stages());
         call.warnings.extend_from_slice(&explanation.warnings);
         return explain::respond(&call, &explanation);
     }
-    let output = Output::choose(&call, &parsed.query.form)?;
-    let mut prefixes = mem::take(&mut parsed.prefixes);
-    if matches!(output, Output::Graph(RdfFormat::Turtle | RdfFormat::TriG)) {
-        prefixes.extend(store.prefixes(&call.caller).await?);
-    }
-    let mut answer = store.query(&call.caller, parsed, options).await?;
-    call.stages.add(answer.timings.stages());
-    call.warnings.append(&mut answer.warnings);
+    let gives_triples = !matches!(parsed.query.form, QueryForm::Select | QueryForm::Ask);
+    let output = Output::choose(&call, gives_triples)?;
+    let prefixes = output.prefixes(&call, &parsed.prefixes).await?;
+    let answer = store.query(&call.caller, &parsed, options).await?;
     output.send(call, answer, &prefixes).await
 }
 
@@ -55,9 +70,9 @@ enum Output {
 }
 
 impl Output {
-    fn choose(call: &Call, form: &QueryForm) -> Result<Self, Error> {
+    fn choose(call: &Call, gives_triples: bool) -> Result<Self, Error> {
         let table = choose(&call.headers, &call.parameters, ResultsFormat::ALL);
-        if matches!(form, QueryForm::Select | QueryForm::Ask) {
+        if !gives_triples {
             return table.map(Self::Table);
         }
         // Triples go out as a table only to a client that asks for that above any RDF format.
@@ -74,12 +89,27 @@ impl Output {
         }
     }
 
+    /// The query's own and then those of the uploads, if the format may use any.
+    async fn prefixes(
+        self,
+        call: &Call,
+        own: &[(String, String)],
+    ) -> Result<Vec<(String, String)>, Error> {
+        if matches!(self, Self::Table(_)) {
+            return Ok(Vec::new());
+        }
+        let uploaded = call.app.store.recent_prefixes(&call.caller).await?;
+        Ok([own, &uploaded].concat())
+    }
+
     async fn send(
         self,
-        call: Call,
-        answer: Answer,
+        mut call: Call,
+        mut answer: Answer,
         prefixes: &[(String, String)],
     ) -> Result<Response, Error> {
+        call.stages.add(answer.timings.stages());
+        call.warnings.append(&mut answer.warnings);
         let mut out = Vec::with_capacity(4096);
         let format = match self {
             Self::Table(format) => format,

@@ -47,12 +47,11 @@ impl Store {
     pub async fn explain(
         &self,
         caller: &Caller,
-        parsed: ParsedQuery,
+        parsed: &ParsedQuery,
         options: QueryOptions<'_>,
         analyze: bool,
     ) -> Result<Explanation, Error> {
         let ticket = self.admit(caller, options.text, options.timeout);
-        let parsed = &parsed;
         let attempt = |Reader { mut connection, .. }| async move {
             connection.start_snapshot().await?;
             let prepared = self
@@ -69,7 +68,7 @@ impl Store {
                     sql, parameters, ..
                 } = prepared.statement;
                 let sent = Instant::now();
-                let started = Started::run(connection, sql, arguments(&parameters)?).await?;
+                let started = Started::run(connection, sql.into(), arguments(&parameters)?).await?;
                 explanation.rows = Some(started.count().await?);
                 explanation.timings.execute = sent.elapsed();
             }

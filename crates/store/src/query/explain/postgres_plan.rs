@@ -2,6 +2,7 @@
 
 use quadrille_compiler::{Parameter, Statement};
 use sqlx::{AssertSqlSafe, Executor, PgConnection, Row};
+use uuid::Uuid;
 
 use crate::Error;
 
@@ -17,6 +18,7 @@ pub(super) fn parameter_text(parameter: &Parameter) -> String {
     match parameter {
         Parameter::BigInt(value) => value.to_string(),
         Parameter::Text(value) => value.clone(),
+        Parameter::Hash(hash) => Uuid::from_bytes(hash.0).to_string(),
         Parameter::BigInts(values) => array(values, i64::to_string),
         Parameter::Texts(values) => array(values, |text| {
             format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
@@ -44,6 +46,7 @@ pub(super) async fn plan(
             .map(|parameter| match parameter {
                 Parameter::BigInt(_) => "bigint",
                 Parameter::Text(_) => "text",
+                Parameter::Hash(_) => "uuid",
                 Parameter::BigInts(_) => "bigint[]",
                 Parameter::Texts(_) => "text[]",
             }),

@@ -1,0 +1,40 @@
+//! Reading the dictionary.
+
+use super::Kinds;
+use crate::sql::{Alias, Expr, Name, Select, call};
+
+/// The arguments of `quadrille.sent_text`.
+pub(crate) const SENT_PARTS: [&str; 3] = ["language", "datatype", "lexical"];
+
+/// Something from the dictionary's row for `id`.
+pub(crate) fn stored(id: &Expr, read: impl FnOnce(&Alias) -> Select) -> Expr {
+    let terms = Alias::new('t');
+    let mut select = read(&terms).table("terms", &terms);
+    select
+        .conditions
+        .insert(0, terms.column("id").equals(id.clone()));
+    select.scalar()
+}
+
+/// The column of [`Alias::sought`] that holds the id of a deferred IRI.
+pub(crate) fn sought_id(place: usize) -> Name {
+    Name::Numbered("id", place as u32 + 1)
+}
+
+/// The text that is sent beside an id. NULL for an inline one.
+pub(crate) fn stored_text(id: &Expr, kinds: Kinds) -> Expr {
+    let text = stored(id, |terms| Select::of([sent_text(terms, kinds)]));
+    is_stored(id, kinds).into_iter().fold(text, Expr::when)
+}
+
+pub(crate) fn sent_text(terms: &Alias, kinds: Kinds) -> Expr {
+    match kinds.within(Kinds::RESOURCE.or(Kinds::STRING)) {
+        true => terms.column("lexical"),
+        false => call("sent_text", SENT_PARTS.map(|part| terms.column(part))),
+    }
+}
+
+/// The test that an id is not inline, unless none of these kinds can be.
+pub(crate) fn is_stored(id: &Expr, kinds: Kinds) -> Option<Expr> {
+    (kinds.meets(Kinds::TYPED)).then(|| call("is_inline", [id.clone()]).negated())
+}
