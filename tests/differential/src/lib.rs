@@ -27,7 +27,7 @@ const QUERIES_PER_ROUND: usize = 100;
 const QUERIES_BEFORE_UPDATES: usize = 50;
 const QUERIES_PER_UPDATE: usize = 5;
 
-/// Low thresholds, so that small stores get partitions of their own.
+/// Low thresholds, so that small stores have several partitions, statistics and large sets.
 const SETTINGS: &str = include_str!("settings.toml");
 
 /// Tries `queries` queries, and a tenth as many updates. Each failure is shrunk and printed as it is

@@ -53,6 +53,7 @@ pub(super) fn call(name: &str, arguments: &[Term]) -> Evaluated<Term> {
         ("STR" | "LANG" | "DATATYPE" | "STRDT", _) => return Err(Failure::Error),
         ("+", [a]) if Value::of(a).number()?.term() == *a => a.clone(),
         ("+", _) => return Err(Failure::Declined),
+        ("-", [a]) if matches!(Value::of(a), Value::Duration) => return Err(Failure::Declined),
         ("-" | "ABS" | "FLOOR" | "CEIL" | "ROUND", [a]) => Value::of(a).number()?.map(name).term(),
         ("YEAR" | "MONTH" | "DAY" | "HOURS" | "MINUTES" | "SECONDS" | "TIMEZONE" | "TZ", [a]) => {
             match Value::of(a) {
