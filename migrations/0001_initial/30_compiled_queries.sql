@@ -44,14 +44,64 @@ CREATE FUNCTION quadrille.equal_by_id(a bigint, b bigint) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN greatest(a, b) < 4::bigint << 59 OR least(a, b) < 2::bigint << 59 OR quadrille.ordered_by_id(a, b);
 
--- Every term that is equal to this one lies between these two. Only typed literals have several.
-CREATE FUNCTION quadrille.first_equal_id(id bigint) RETURNS bigint
+-- Disjoint ranges that hold every term which is equal to this one. Only typed literals have several.
+CREATE FUNCTION quadrille.equal_ids(id bigint) RETURNS TABLE (low bigint, high bigint)
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN least(id, 4::bigint << 59);
+BEGIN ATOMIC
+    SELECT middle - margin, middle + margin FROM (VALUES
+        -- Itself, and the same time in a zone up to 28 hours away.
+        (CASE WHEN id >> 59 <> 4 THEN id END,
+         CASE id >> 59 WHEN 11 THEN 2 WHEN 12 THEN 28 * 3600000::bigint + 1 ELSE 0 END << 11),
+        -- The same number as a decimal, or as an integer.
+        (CASE WHEN id >> 59 = 8 AND abs(quadrille.inline_number(id)) <= (1::bigint << 58) / 1000000
+                  THEN (19::bigint << 58) + quadrille.inline_number(id) * 1000000
+              WHEN id >> 59 = 9 THEN quadrille.integer_id(quadrille.inline_number(id) / 1000000) END, 0)
+    ) AS near (middle, margin)
+    WHERE middle IS NOT NULL
+    UNION ALL
+    -- A typed literal in the dictionary may have any value.
+    SELECT 4::bigint << 59, ((CASE id >> 59 WHEN 4 THEN 13 ELSE 5 END)::bigint << 59) - 1 WHERE id >> 59 >= 4;
+END;
 
-CREATE FUNCTION quadrille.last_equal_id(id bigint) RETURNS bigint
+-- quadrille.sorts_before for inline ids, which makes terms of them only to break a tie.
+CREATE FUNCTION quadrille.inline_sorts_before(a bigint, b bigint) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    difference numeric := quadrille.inline_sort_number(a) - quadrille.inline_sort_number(b);
+    terms quadrille.term[];
+BEGIN
+    IF a >> 59 = b >> 59 AND difference <> 0 THEN
+        RETURN difference < 0;
+    END IF;
+    terms := ARRAY[quadrille.inline_term(a), quadrille.inline_term(b)];
+    RETURN quadrille.sorts_before(terms[1], terms[2]);
+END $$;
+
+CREATE FUNCTION quadrille.least_inline(a bigint, b bigint) RETURNS bigint
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    RETURN CASE WHEN quadrille.ordered_by_id(a, b) THEN least(a, b)
+                WHEN quadrille.inline_sorts_before(a, b) THEN a ELSE b END;
+END $$;
+
+CREATE FUNCTION quadrille.greatest_inline(a bigint, b bigint) RETURNS bigint
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    RETURN CASE WHEN quadrille.ordered_by_id(a, b) THEN greatest(a, b)
+                WHEN quadrille.inline_sorts_before(a, b) THEN b ELSE a END;
+END $$;
+
+CREATE AGGREGATE quadrille.min_inline(bigint) (SFUNC = quadrille.least_inline, STYPE = bigint);
+CREATE AGGREGATE quadrille.max_inline(bigint) (SFUNC = quadrille.greatest_inline, STYPE = bigint);
+
+-- NULL where only the dictionary can tell, and for a resource.
+CREATE FUNCTION quadrille.tag_datatype(id bigint) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN CASE WHEN id < 4::bigint << 59 THEN id ELSE 9223372036854775807 END;
+RETURN CASE id >> 59
+    WHEN 2 THEN quadrille.xsd('string') WHEN 3 THEN 'http://www.w3.org/1999/02/22-rdf-syntax-ns#langString'
+    WHEN 8 THEN quadrille.xsd('integer') WHEN 9 THEN quadrille.xsd('decimal') WHEN 10 THEN quadrille.xsd('boolean')
+    WHEN 11 THEN quadrille.xsd('date') WHEN 12 THEN quadrille.xsd('dateTime')
+END;
 
 -- sort_rank and sort_number, as far as an id tells them.
 CREATE FUNCTION quadrille.tag_rank(id bigint) RETURNS int
@@ -102,9 +152,9 @@ BEGIN ATOMIC
     SELECT n FROM generate_series(1, rows) n WHERE (SELECT false);
 END;
 
-CREATE FUNCTION quadrille.is_numeric(t quadrille.term) RETURNS boolean
+CREATE FUNCTION quadrille.is_numeric(kind smallint) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN (t).kind = ANY ('{10, 11, 12, 13}'::smallint[]);
+RETURN kind = ANY ('{10, 11, 12, 13}'::smallint[]);
 
 -- The language of CONCAT's result.
 CREATE FUNCTION quadrille.common_language(languages text[]) RETURNS text

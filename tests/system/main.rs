@@ -15,6 +15,7 @@ mod readme;
 mod regex_warnings;
 mod replication;
 mod shapes;
+mod shortcuts;
 mod storage;
 mod updates;
 mod values;

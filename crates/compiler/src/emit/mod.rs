@@ -4,6 +4,7 @@
 //! them: a lookup is a `LATERAL` subquery behind `OFFSET 0`, and `+ 0` hides a condition from an
 //! index that must not be used.
 
+mod aggregates;
 mod closure;
 mod graph_sets;
 mod group;

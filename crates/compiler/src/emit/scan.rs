@@ -1,10 +1,15 @@
 //! One triple pattern, as a scan of the index that the plan chose.
 
+use quadrille_model::{Tag, TermId};
+
 use super::relation::{Relation, Subquery};
 use super::{Emitter, Outside, graph_sets};
-use crate::expression::{Bindings, Form, Kinds, Value};
+use crate::expression::{Bindings, Kinds, Value};
 use crate::plan::{Index, Quad, Slot, VariableSet};
-use crate::sql::{Alias, Distinct, Expr, Join, Name, Select, SortKey, Source, builtin, call};
+use crate::sql::{
+    Alias, Common, Distinct, Evaluation, Expr, Join, Name, Query, Select, SortKey, Source, builtin,
+    call, coalesce,
+};
 
 const COLUMNS: [&str; 3] = ["s", "p", "o"];
 const KINDS: [Kinds; 3] = [Kinds::RESOURCE, Kinds::IRI, Kinds::ANY];
@@ -60,12 +65,8 @@ impl Emitter {
             bindings: Bindings::new(),
         };
         let ids = [0, 1, 2].map(|position| known_id(quad, position, outside));
-        let equal = equal_objects(quad, outside).filter(|_| ids[OBJECT].is_none());
-        let searches_objects =
-            quad.index == Index::Predicate && ids[OBJECT].is_none() && equal.is_none();
-        let in_ranges = quad.object_ranges.as_ref().filter(|_| searches_objects);
-        let bounds =
-            equal.or_else(|| in_ranges.map(|_| [ranges.column("low"), ranges.column("high")]));
+        let in_ranges = object_ranges(quad, outside).filter(|_| ids[OBJECT].is_none());
+        let bounds = (in_ranges.as_ref()).map(|_| [ranges.column("low"), ranges.column("high")]);
         let searched = quad.index.searches([
             ids[0].is_some(),
             ids[1].is_some(),
@@ -97,28 +98,19 @@ impl Emitter {
         }
         bind_terms(&mut scan, quad, &table, outside, needed);
         restrict_graph(&mut scan, quad, &table, outside, needed);
-        let free = quad
-            .index
-            .order()
-            .into_iter()
-            .filter(|position| ids[*position].is_none());
-        remove_copies(
-            &mut scan.select,
-            quad,
-            free.map(|position| table.column(COLUMNS[position]))
-                .collect(),
-        );
+        let free = quad.index.order().into_iter();
+        let free = free.filter(|position| ids[*position].is_none());
+        let free: Vec<_> = free.map(|position| COLUMNS[position]).collect();
+        if quad.skips && scan.select.columns.len() == 1 {
+            scan.select = skipping(scan.select, &table, &free);
+        } else {
+            let free = free.iter().map(|&name| table.column(name));
+            remove_copies(&mut scan.select, quad, free.collect());
+        }
 
         let mut relation = scan.into_relation();
-        if let Some(listed) = in_ranges {
-            let ends = [
-                Expr::bigints(listed.iter().map(|range| range.start().0)),
-                Expr::bigints(listed.iter().map(|range| range.end().0)),
-            ];
-            let rows = Source::Function(
-                builtin("unnest", ends),
-                ["low", "high"].map(Name::Fixed).into(),
-            );
+        if let Some(rows) = in_ranges {
+            let rows = Source::Function(rows, ["low", "high"].map(Name::Fixed).into());
             relation.from[0].lateral = true;
             relation.from.insert(0, Join::new(rows, &ranges));
         }
@@ -142,12 +134,47 @@ fn known_id(quad: &Quad, position: usize, outside: &Outside) -> Option<Expr> {
     outside.known(variable).or_else(equal).map(Value::to_id)
 }
 
-/// The least and greatest id of an object that could be equal to the value a filter compares it with.
-fn equal_objects(quad: &Quad, outside: &Outside) -> Option<[Expr; 2]> {
-    let other = outside
-        .known(quad.equal_to[OBJECT]?)
-        .filter(|other| matches!(other.form, Form::Id))?;
-    Some(["first_equal_id", "last_equal_id"].map(|bound| call(bound, [other.sql.clone()])))
+/// Rows of the least and the greatest id of the objects that could pass a filter further on.
+fn object_ranges(quad: &Quad, outside: &Outside) -> Option<Expr> {
+    let other = quad.equal_to[OBJECT].and_then(|other| outside.known(other));
+    match (quad.index, other) {
+        (Index::Predicate | Index::Object, Some(other)) => {
+            // A computed value without an id could be equal to the same terms as one with this.
+            let unknown = !other.has_id() && other.kinds.meets(Kinds::TYPED);
+            let unknown = unknown.then(|| Expr::id(TermId::new(Tag::Typed, 0)));
+            Some(call(
+                "equal_ids",
+                [coalesce([other.to_id()].into_iter().chain(unknown))],
+            ))
+        }
+        (Index::Predicate, None) => {
+            let listed = quad.object_ranges.as_ref()?;
+            let ends = [
+                Expr::bigints(listed.iter().map(|range| range.start().0)),
+                Expr::bigints(listed.iter().map(|range| range.end().0)),
+            ];
+            Some(builtin("unnest", ends))
+        }
+        _ => None,
+    }
+}
+
+/// Each value of the first of the `free` columns once, by a search of the index for each next one.
+fn skipping(mut select: Select, table: &Alias, free: &[&'static str]) -> Select {
+    // No other index has this order.
+    select.order_by = Vec::from_iter(free.iter().map(|&name| table.column(name).into()));
+    select.limit = Some(Expr::integer(1));
+    let [name, last, next] = ['w', 'w', 'q'].map(Alias::new);
+    let later = table.column(free[0]).infix(">", last.column(free[0]));
+    let onward = Select::of([next.column(free[0])])
+        .join(Join::new(Source::Common(name.clone()), &last))
+        .join(Join::subquery(select.clone().filter(later), &next).lateral());
+    let values = Query::from(Select::all(Source::Common(name.clone()))).with(Common {
+        name,
+        evaluation: Evaluation::Recursive,
+        query: Query::union(true, [select, onward]),
+    });
+    Select::all(Source::Subquery(values))
 }
 
 fn bind_terms(

@@ -16,6 +16,11 @@ pub(crate) fn stored(id: &Expr, read: impl FnOnce(&Alias) -> Select) -> Expr {
     select.scalar()
 }
 
+/// Like [`stored`], but NULL without a look for any id that is not a typed literal's.
+pub(super) fn if_typed_in_dictionary(id: &Expr, read: impl FnOnce(&Alias) -> Expr) -> Expr {
+    stored(id, |terms| Select::of([read(terms)])).when(call("is_typed_in_dictionary", [id.clone()]))
+}
+
 /// The column of [`Alias::sought`] that holds the id of a deferred IRI.
 pub(crate) fn sought_id(place: usize) -> Name {
     Name::Numbered("id", place as u32 + 1)

@@ -5,6 +5,7 @@ use oxrdf::vocab::xsd;
 use quadrille_model::Kind;
 use quadrille_syntax::algebra::{Function, MathFunction};
 
+use super::dictionary::if_typed_in_dictionary;
 use super::numbers::float;
 use super::strings::{concat, cut, joined, map_text, prepared, search};
 use super::{Form, Kinds, Value, same_term, stored};
@@ -30,13 +31,13 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
         Function::IsIri => is_one_of(Kinds::IRI),
         Function::IsBlank => is_one_of(Kinds::BLANK),
         Function::IsLiteral => is_one_of(Kinds::LITERAL),
-        Function::IsNumeric => Value::boolean(on_terms("is_numeric")),
+        Function::IsNumeric => Value::boolean(is_numeric(&operands[0])),
         Function::Str => Value::string(operands[0].lexical(Kinds::IRI.or(Kinds::LITERAL))),
         Function::Lang => operands[0].shared(|term| {
             let language = coalesce(term.language().into_iter().chain([Expr::word("''")]));
             Value::string(language.when(term.is_one_of(Kinds::LITERAL)))
         }),
-        Function::Datatype => Value::iri(on_terms("datatype")),
+        Function::Datatype => Value::iri(datatype(&operands[0])),
         Function::Iri => iri(&operands[0], operands.get(1)),
         Function::StrDt => Value::term(
             call("literal", [plain(0), operands[1].lexical(Kinds::IRI)]),
@@ -108,6 +109,24 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
 
         Function::Cast(datatype) => cast(&operands[0], datatype),
     }
+}
+
+fn is_numeric(value: &Value) -> Expr {
+    let general = |kind| call("is_numeric", [kind]);
+    if !(matches!(value.form, Form::Id) && value.is_atomic()) {
+        return general(value.to_term().field("kind"));
+    }
+    let by_tag = call("inline_kind", [value.sql.clone()]).present();
+    let looked_up = if_typed_in_dictionary(&value.sql, |terms| general(terms.column("kind")));
+    coalesce([looked_up, value.if_bound(by_tag)])
+}
+
+fn datatype(value: &Value) -> Expr {
+    if !(matches!(value.form, Form::Id) && value.is_atomic()) {
+        return call("datatype", [value.to_term()]);
+    }
+    let looked_up = if_typed_in_dictionary(&value.sql, |terms| terms.column("datatype"));
+    coalesce([call("tag_datatype", [value.sql.clone()]), looked_up])
 }
 
 fn cast(value: &Value, datatype: &NamedNode) -> Value {

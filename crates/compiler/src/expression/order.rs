@@ -1,5 +1,6 @@
 //! ORDER BY's order as SQL sort keys: the kind of term, then its value or else its text.
 
+use super::dictionary::if_typed_in_dictionary;
 use super::{Form, Kinds, Value, stored};
 use crate::sql::{Expr, Select, SortKey, Type, call, coalesce};
 
@@ -31,11 +32,11 @@ fn keys(value: &Value) -> Vec<Expr> {
             let rank = stored(&sql(), |terms| {
                 Select::of([call("sort_rank", [terms.column("kind")])])
             });
-            let number = stored(&sql(), |terms| {
-                Select::of([coalesce([
+            let number = if_typed_in_dictionary(&sql(), |terms| {
+                coalesce([
                     terms.column("exact"),
                     terms.column("approx").cast(Type::Text).cast(Type::Numeric),
-                ])])
+                ])
             });
             let text = stored(&sql(), |terms| {
                 Select::of([terms.column("lexical")])
@@ -43,10 +44,7 @@ fn keys(value: &Value) -> Vec<Expr> {
             });
             vec![
                 coalesce([call("tag_rank", [sql()]), rank]),
-                coalesce([
-                    call("inline_sort_number", [sql()]),
-                    number.when(call("is_typed_in_dictionary", [sql()])),
-                ]),
+                coalesce([call("inline_sort_number", [sql()]), number]),
                 text.when(call("is_inline", [sql()]).negated()),
             ]
         }

@@ -29,6 +29,8 @@ pub(crate) struct Figures {
     objects: f64,
     /// The part of `quads` whose object fits the pattern's constant or ranges.
     matches: f64,
+    /// `objects` as counted, whatever they are joined to.
+    distinct_objects: f64,
 }
 
 /// The quads assumed for a predicate that is newer than the statistics.
@@ -60,6 +62,7 @@ impl Figures {
                 sum(|one| one.subjects),
                 sum(|one| one.objects),
             );
+            figures.distinct_objects = figures.objects;
             if quad.object_recurs && !measured.is_empty() {
                 // The other pattern brings each object as often as it occurs, so frequent ones dominate.
                 figures.objects = figures.quads / sum(|one| one.object_company);
@@ -102,6 +105,7 @@ impl Figures {
                 (total * per_quad).max(1.0)
             }
         };
+        let objects = distinct(measured().map(|one| one.objects).sum(), 0.3);
         Self {
             total,
             predicates: distinct(
@@ -110,8 +114,9 @@ impl Figures {
             ),
             quads: total,
             subjects: distinct(measured().map(|one| one.subjects).sum(), 0.2),
-            objects: distinct(measured().map(|one| one.objects).sum(), 0.3),
+            objects,
             matches: total,
+            distinct_objects: objects,
         }
     }
 }
@@ -173,6 +178,7 @@ fn with_object_in(predicate: &PredicateStatistics, ranges: &[RangeInclusive<Term
 /// One way to find the matches of a pattern.
 pub(super) struct Access {
     pub(super) index: Index,
+    pub(super) skips: bool,
     /// Index entries read, in and out of the scope.
     pub(super) entries: f64,
     pub(super) estimate: Estimate,
@@ -180,6 +186,36 @@ pub(super) struct Access {
 
 impl Quad {
     pub(super) fn access(&self, bound: &VariableSet) -> Access {
+        let scanning = self.scanning(bound);
+        let skipping = self.skipping(bound);
+        (skipping.filter(|it| it.estimate.cost * 2.0 < scanning.estimate.cost)).unwrap_or(scanning)
+    }
+
+    /// For a pattern that asks only which predicates there are, or which objects one of them has.
+    fn skipping(&self, bound: &VariableSet) -> Option<Access> {
+        let (figures, scope) = (self.figures, &self.graph.scope);
+        let values = match &self.slots {
+            [Slot::Any, Slot::Variable(_), Slot::Any] => figures.predicates,
+            [Slot::Any, Slot::Constant(_), Slot::Variable(_)] => figures.distinct_objects,
+            _ => return None,
+        };
+        let is_free = |slot: &Slot| slot.variable().is_none_or(|it| !bound.contains(it));
+        let is_plain =
+            self.graph.each.is_none() && self.object_ranges.is_none() && self.equal_to == [None; 3];
+        let outside_scope = figures.quads * (1.0 - scope.triples as f64 / figures.total);
+        let probes = values * 2.0 * PROBE * scope.partitions.len() as f64;
+        (self.existential && is_plain && self.slots.iter().all(is_free)).then_some(Access {
+            index: Index::Predicate,
+            skips: true,
+            entries: values + outside_scope,
+            estimate: Estimate {
+                rows: values,
+                cost: probes + outside_scope * INDEX_ROW,
+            },
+        })
+    }
+
+    fn scanning(&self, bound: &VariableSet) -> Access {
         let Figures {
             total,
             predicates,
@@ -187,6 +223,7 @@ impl Quad {
             subjects,
             objects,
             mut matches,
+            ..
         } = self.figures;
         let known = |position: usize| {
             self.slots[position].is_known(bound)
@@ -260,6 +297,7 @@ impl Quad {
         };
         Access {
             index,
+            skips: false,
             entries,
             estimate,
         }

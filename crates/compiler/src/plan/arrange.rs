@@ -73,7 +73,7 @@ pub(super) fn arrange(plan: &mut Plan, given: &Given<'_>) {
     descend(|| match &mut plan.node {
         Node::Quad(quad) => {
             let access = quad.access(&given.bound());
-            quad.index = access.index;
+            (quad.index, quad.skips) = (access.index, access.skips);
             let entries = access
                 .entries
                 .min(given.wanted * access.entries / access.estimate.rows.max(1.0));

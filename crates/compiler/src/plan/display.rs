@@ -62,6 +62,8 @@ impl Outline<'_> {
                 let index = format!("{:?}", quad.index).to_lowercase();
                 let ranges = if quad.object_ranges.is_some() {
                     ", in ranges"
+                } else if quad.skips {
+                    ", skipping repeats"
                 } else {
                     ""
                 };

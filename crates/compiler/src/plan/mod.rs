@@ -101,6 +101,8 @@ pub(crate) struct Quad {
     pub(crate) fills_partitions: bool,
     figures: Figures,
     pub(crate) index: Index,
+    /// Whether the scan leaps from each value of its one free column to the next.
+    pub(crate) skips: bool,
     /// Whether so many quads are read that the scope's members are worth putting in a hash table.
     pub(crate) reads_many: bool,
 }
@@ -249,6 +251,7 @@ impl Quad {
             fills_partitions: false,
             figures: Figures::default(),
             index: Index::Subject,
+            skips: false,
             reads_many: false,
         }
     }

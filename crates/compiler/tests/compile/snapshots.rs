@@ -20,6 +20,8 @@ snapshots! {
     graph_sizes in One: "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"
     repeated_terms in One: "SELECT ?name ?born ?book { :austen :name ?name . ?book :author :austen OPTIONAL { :austen :born ?born } }"
     own_partition in Whole: "SELECT ?title { :emma :title ?title }"
+    distinct_objects in One: "SELECT DISTINCT ?language { ?book :language ?language }"
+    equal_values in One: "SELECT ?who { :emma :year ?year . ?who :born ?born FILTER(?born = ?year) }"
     optional in One: "SELECT * { :emma :author ?who OPTIONAL { ?who :born ?born } }"
     union in One: "SELECT ?book { { ?book :author :austen } UNION { ?book :topic :manners } }"
     versions in One: "SELECT * { GRAPH :new { ?s :broader ?o } MINUS { GRAPH :old { ?s :broader ?o } } }"

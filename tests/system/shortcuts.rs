@@ -1,0 +1,86 @@
+//! Ways of searching an index that the planner takes only once a store has some size.
+
+use quadrille_harness::Server;
+
+const PREFIXES: &str = "PREFIX : <http://e/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> ";
+
+fn server() -> Server {
+    let config = "[store.write]\nlarge_load_triples = 1000";
+    Server::builder().config(config).start()
+}
+
+fn triples(line: impl Fn(usize) -> String) -> String {
+    (0..3000).map(line).collect()
+}
+
+/// The solutions on one line. `sign` is what shows in the query's explanation if the way is taken.
+#[track_caller]
+fn answer(server: &Server, query: &str, sign: &str) -> String {
+    let query = format!("{PREFIXES}{query}");
+    let explanation = server.query_request(&query).param("explain", "true");
+    let explanation = explanation.send().text();
+    assert!(explanation.contains(sign), "{explanation}");
+    let terms = server.select_sorted(&query).concat().join(" ");
+    terms.replace("<http://e/", "").replace('>', "")
+}
+
+#[test]
+fn distinct_predicates_and_objects_are_those_of_the_dataset() {
+    let server = server();
+    for (graph, first) in [("a", 0), ("b", 1)] {
+        let line = |n: usize| format!(":s{n} :p{} :c{} .\n", first + n % 2, first + n % 3);
+        let other = ":other { :s :p1 :c00 ; :p00 :c1 }";
+        server.load(&format!(
+            "{PREFIXES} :{graph} {{ {} }} {other}",
+            triples(line)
+        ));
+    }
+    for (query, expected) in [
+        ("?p FROM :a { ?s ?p ?o }", "p0 p1"),
+        ("?p FROM :a FROM :b { ?s ?p ?o }", "p0 p1 p2"),
+        ("?o FROM :b { ?s :p1 ?o }", "c1 c2 c3"),
+        ("?o FROM :a FROM :b { ?s :p1 ?o }", "c0 c1 c2 c3"),
+    ] {
+        let query = format!("SELECT DISTINCT {query}");
+        assert_eq!(answer(&server, &query, "skipping repeats"), expected);
+    }
+}
+
+#[test]
+fn a_join_by_value_finds_every_spelling() {
+    let server = server();
+    let families = [
+        ("five", "5, 5.0, 05, 5e0, '5'^^xsd:int, '5'^^xsd:decimal"),
+        ("minus", "-7, -7.0, '-7'^^xsd:decimal, '-7'^^xsd:float"),
+        ("half", "0.5, 0.50, 5e-1"),
+        ("large", "288230376151, '288230376151'^^xsd:decimal"),
+        ("larger", "288230376152, '288230376152'^^xsd:decimal"),
+        ("truth", "true, '1'^^xsd:boolean"),
+        ("text", "'5'"),
+        (
+            "day",
+            "'2020-01-02+12:00'^^xsd:date, '2020-01-01-12:00'^^xsd:date",
+        ),
+        (
+            "moment",
+            "'2020-01-02T04:00:00+14:00'^^xsd:dateTime, '2020-01-01T00:00:00-14:00'^^xsd:dateTime,
+             '2020-01-01T14:00:00'^^xsd:dateTime, '2020-01-01T14:00:00.000Z'^^xsd:dateTime",
+        ),
+    ];
+    let spelt = |(name, values)| format!(":{name} :left {values} ; :right {values} .\n");
+    let padding = triples(|n| format!(":s{n} :right {} .\n", n + 10));
+    server.load(&format!(
+        "{PREFIXES} {} {padding}",
+        families.map(spelt).concat()
+    ));
+    for (name, values) in families {
+        let pairs = values.split(',').count().pow(2);
+        // With a term that is not stored, VALUES holds whole terms instead of ids.
+        let listed = format!("VALUES ?x {{ {} 'x'^^:unknown }}", values.replace(',', ""));
+        for left in [format!(":{name} :left ?x ."), listed] {
+            let query = format!("SELECT ?s {{ {left} ?s :right ?y FILTER(?y = ?x) }}");
+            let found = answer(&server, &query, "equal_ids");
+            assert_eq!(found, vec![name; pairs].join(" "));
+        }
+    }
+}
