@@ -82,7 +82,30 @@ BEGIN
         ('0.' || digits || '0e' || greatest(-400, least(400, magnitude)))::numeric, kind);
 END $$;
 
--- XML Schema's canonical form, such as 1.5E3, from PostgreSQL's shortest form of a float4 or float8.
+-- PostgreSQL passes over digits that lie just halfway to the next float, as 1e23 does, although they
+-- round to this one. Only a whole number can.
+CREATE FUNCTION quadrille.shortened(digits numeric, x float8, kind int) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    places int := length(rtrim(digits::text, '0')) - length(digits::text) - 1;
+    below numeric := trunc(digits, places);
+    above numeric := below + trunc(sign(digits) * 10::numeric ^ -places);
+BEGIN
+    RETURN CASE x WHEN quadrille.nearest_float(below, kind) THEN below
+                  WHEN quadrille.nearest_float(above, kind) THEN above ELSE digits END;
+END $$;
+
+-- The fewest digits that identify a float or double.
+CREATE FUNCTION quadrille.shortest(x float8, kind int) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN kind = 12 AND abs(x) BETWEEN 1.6e7 AND 1e20 THEN quadrille.shortened(x::float4::text::numeric, x, 12)
+    WHEN kind = 12 THEN x::float4::text
+    WHEN abs(x) BETWEEN 9e15 AND 1e41 THEN quadrille.shortened(x::text::numeric, x, 13)
+    ELSE x::text
+END;
+
+-- XML Schema's canonical form, such as 1.5E3, from those digits.
 CREATE FUNCTION quadrille.float_lexical(shortest text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE

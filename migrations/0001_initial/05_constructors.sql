@@ -61,14 +61,14 @@ END $$;
 CREATE FUNCTION quadrille.double_term(value float8) RETURNS quadrille.term
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
-    RETURN (13, quadrille.float_lexical(value::text), quadrille.xsd('double'), NULL, NULL, value)::quadrille.term;
+    RETURN (13, quadrille.float_lexical(quadrille.shortest(value, 13)), quadrille.xsd('double'), NULL, NULL, value)::quadrille.term;
 END $$;
 
 CREATE FUNCTION quadrille.float_term(value float8) RETURNS quadrille.term
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
     value := quadrille.single_precision(value);
-    RETURN (12, quadrille.float_lexical(value::float4::text), quadrille.xsd('float'), NULL, NULL, value)::quadrille.term;
+    RETURN (12, quadrille.float_lexical(quadrille.shortest(value, 12)), quadrille.xsd('float'), NULL, NULL, value)::quadrille.term;
 END $$;
 
 CREATE FUNCTION quadrille.number_term(kind int, value numeric) RETURNS quadrille.term
@@ -88,8 +88,8 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
     RETURN CASE
         WHEN t.kind IN (10, 11) THEN t.exact
-        WHEN t.kind = 12 THEN t.approx::float4::text::numeric
-        WHEN t.kind = 13 THEN t.approx::text::numeric
+        WHEN t.kind = 12 THEN quadrille.shortest(t.approx, 12)::numeric
+        WHEN t.kind = 13 THEN quadrille.shortest(t.approx, 13)::numeric
     END;
 END $$;
 

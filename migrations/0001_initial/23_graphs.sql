@@ -15,10 +15,6 @@ RETURN iri IN ('http://rdf4j.org/schema/rdf4j#nil', 'http://www.openrdf.org/sche
                'http://www.bigdata.com/rdf#nullGraph', 'urn:x-rdflib:default',
                'tag:stardog:api:context:default', 'urn:x-arq:DefaultGraph');
 
-CREATE FUNCTION quadrille.names_set(iri text) RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN iri COLLATE "C" ~ ('^(urn:quadrille:((virtual|group|prefix):|(named|default|all)$)'
-    '|tag:stardog:api:context:(named|local|all)$|urn:x-arq:UnionGraph$)');
-
 CREATE FUNCTION quadrille.new_graph_ids(wanted integer) RETURNS bigint[] LANGUAGE plpgsql AS $$
 DECLARE
     ids bigint[] := '{}';

@@ -1,10 +1,14 @@
--- Sets of graphs, as dataset resolution sees them.
+-- Sets of graphs: all that the schema knows about each kind.
 --
 -- A set is a kind and a subject: 'graph', 'group' or 'virtual' with an IRI, 'prefix' with a text, or
 -- 'unnamed', 'named' or 'all'. Rights are an array of graph IRIs and set IRIs.
 --
 -- Joins are written as LATERAL (... OFFSET 0), so that a plan made while the catalog was small
 -- still reads only the rows that it needs when there are a million graphs.
+
+CREATE FUNCTION quadrille.names_set(iri text) RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN iri COLLATE "C" ~ ('^(urn:quadrille:((virtual|group|prefix):|(named|default|all)$)'
+    '|tag:stardog:api:context:(named|local|all)$|urn:x-arq:UnionGraph$)');
 
 CREATE FUNCTION quadrille.permits_by_rule(rights text[], name bigint, iri text) RETURNS boolean
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
@@ -86,6 +90,36 @@ BEGIN ATOMIC
         FROM quadrille.graphs g WHERE g.name = m.member OFFSET 0
     ) found ON true;
 END;
+
+-- Whether a named graph is among the entries, at a cost that does not depend on their number.
+CREATE FUNCTION quadrille.set_contains(kind text, subject text, set_name bigint, rights text[], graph quadrille.graphs)
+RETURNS boolean LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    CASE kind
+    WHEN 'named' THEN
+        RETURN true;
+    WHEN 'prefix' THEN
+        RETURN starts_with(graph.iri, subject);
+    WHEN 'group' THEN
+        RETURN EXISTS (SELECT FROM quadrille.group_members m WHERE m.group_name = set_name AND m.member = graph.name);
+    WHEN 'virtual' THEN
+        RETURN EXISTS (SELECT FROM quadrille.virtual_members m
+                       WHERE m.virtual_graph = set_name AND m.member = graph.name AND quadrille.permits_id(rights, m.source));
+    END CASE;
+END $$;
+
+-- For the kinds of set that someone has to make.
+CREATE FUNCTION quadrille.set_is_declared(kind text, set_name bigint, rights text[]) RETURNS boolean
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    CASE kind
+    WHEN 'group' THEN
+        RETURN EXISTS (SELECT FROM quadrille.groups g WHERE g.name = set_name);
+    WHEN 'virtual' THEN
+        RETURN EXISTS (SELECT FROM quadrille.virtual_members m
+                       WHERE m.virtual_graph = set_name AND quadrille.permits_id(rights, m.source));
+    END CASE;
+END $$;
 
 -- A readable graph whose IRI differs only in a final / or #, in http or https, or in ASCII case.
 CREATE FUNCTION quadrille.near_graph(wanted text, rights text[]) RETURNS quadrille.graphs

@@ -38,12 +38,7 @@ BEGIN
         END IF;
 
     WHEN 'declared' THEN
-        IF kind = 'group' THEN
-            SELECT ARRAY[1] INTO facts FROM quadrille.groups g WHERE g.name = subject_id;
-        ELSE
-            SELECT ARRAY[1] INTO facts FROM quadrille.virtual_members m
-            WHERE m.virtual_graph = subject_id AND quadrille.permits_id(rights, m.source) LIMIT 1;
-        END IF;
+        facts := CASE WHEN quadrille.set_is_declared(kind, subject_id, rights) THEN ARRAY[1] END;
 
     WHEN 'members' THEN
         SELECT count(*),
@@ -62,15 +57,8 @@ BEGIN
 
     WHEN 'contains' THEN
         SELECT ARRAY[1] INTO facts FROM quadrille.graphs g
-        WHERE g.name = number AND quadrille.permits(rights, g.name, g.iri) AND CASE kind
-            WHEN 'named' THEN true
-            WHEN 'prefix' THEN starts_with(g.iri, subject)
-            WHEN 'group' THEN EXISTS (
-                SELECT FROM quadrille.group_members m WHERE m.group_name = subject_id AND m.member = number)
-            WHEN 'virtual' THEN EXISTS (
-                SELECT FROM quadrille.virtual_members m
-                WHERE m.virtual_graph = subject_id AND m.member = number AND quadrille.permits_id(rights, m.source))
-        END;
+        WHERE g.name = number AND quadrille.permits(rights, g.name, g.iri)
+          AND quadrille.set_contains(kind, subject, subject_id, rights, g);
 
     WHEN 'has triples' THEN
         SELECT ARRAY[1] INTO facts FROM quadrille.set_entries(kind, subject, subject_id, rights) e

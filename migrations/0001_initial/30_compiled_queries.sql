@@ -48,16 +48,20 @@ RETURN greatest(a, b) < 4::bigint << 59 OR least(a, b) < 2::bigint << 59 OR quad
 CREATE FUNCTION quadrille.equal_ids(id bigint) RETURNS TABLE (low bigint, high bigint)
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 BEGIN ATOMIC
-    SELECT middle - margin, middle + margin FROM (VALUES
-        -- Itself, and the same time in a zone up to 28 hours away.
-        (CASE WHEN id >> 59 <> 4 THEN id END,
-         CASE id >> 59 WHEN 11 THEN 2 WHEN 12 THEN 28 * 3600000::bigint + 1 ELSE 0 END << 11),
-        -- The same number as a decimal, or as an integer.
-        (CASE WHEN id >> 59 = 8 AND abs(quadrille.inline_number(id)) <= (1::bigint << 58) / 1000000
-                  THEN (19::bigint << 58) + quadrille.inline_number(id) * 1000000
-              WHEN id >> 59 = 9 THEN quadrille.integer_id(quadrille.inline_number(id) / 1000000) END, 0)
-    ) AS near (middle, margin)
-    WHERE middle IS NOT NULL
+    SELECT id, id WHERE id >> 59 NOT IN (4, 11, 12)
+    UNION ALL
+    -- The same time in a zone up to 28 hours away.
+    SELECT id - margin, id + margin
+    FROM (SELECT CASE id >> 59 WHEN 11 THEN 2 ELSE 28 * 3600000::bigint + 1 END << 11) AS zones (margin)
+    WHERE id >> 59 > 10
+    UNION ALL
+    -- The same number as a decimal, or as an integer.
+    SELECT twin, twin FROM (SELECT CASE
+        WHEN id >> 59 = 9 THEN quadrille.integer_id(quadrille.inline_number(id) / 1000000)
+        WHEN abs(quadrille.inline_number(id)) <= (1::bigint << 58) / 1000000
+            THEN (19::bigint << 58) + quadrille.inline_number(id) * 1000000
+    END) AS numbers (twin)
+    WHERE id >> 59 IN (8, 9)
     UNION ALL
     -- A typed literal in the dictionary may have any value.
     SELECT 4::bigint << 59, ((CASE id >> 59 WHEN 4 THEN 13 ELSE 5 END)::bigint << 59) - 1 WHERE id >> 59 >= 4;

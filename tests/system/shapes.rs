@@ -111,3 +111,17 @@ fn parameters_and_prefixes_belong_to_the_shape() {
         assert_eq!(age("PREFIX : <http://other/>", &[]), 0);
     }
 }
+
+#[test]
+fn a_statement_is_not_shared_with_a_caller_of_other_rights() {
+    let owner = people();
+    let access = "[access.anonymous]\nread = ['http://e/bob']
+        [access.users.all]\ntokens = ['secret']\nread = ['urn:quadrille:all']";
+    let server = owner.database().server().config(access).start();
+    let query = format!("{PREFIX} SELECT ?age {{ GRAPH ?g {{ :bob :age ?age }} }}");
+    for _ in 0..2 {
+        let trusted = server.query_request(&query).bearer_auth("secret");
+        assert_eq!(trusted.send().rows().len(), 2);
+        assert_eq!(server.select(&query).len(), 1);
+    }
+}

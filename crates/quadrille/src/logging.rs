@@ -34,7 +34,7 @@ impl Default for LogSettings {
 /// Starts the log. Only a server's lines need the time.
 pub(crate) fn start(settings: &LogSettings, is_server: bool) -> Result<()> {
     // The filter would take any other word for a target, and log nothing else.
-    let words = (settings.level.split(',')).filter(|directive| !directive.contains('='));
+    let words = (settings.level.split(',')).filter(|directive| !directive.contains(['=', ':']));
     for word in words.map(str::trim) {
         ensure!(
             word.parse::<LevelFilter>().is_ok(),

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
-use axum::http::header::CONTENT_RANGE;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, Uri};
 use axum::response::{IntoResponse, Response};
@@ -92,13 +91,6 @@ impl Call {
             return Err(Error::ReadOnly);
         }
         self.page.require_trust()?;
-        // A resumed upload would replace the whole with its tail.
-        if self.headers.contains_key(CONTENT_RANGE) {
-            return Err(Error::invalid_header(
-                "Content-Range",
-                "absent: send the whole document",
-            ));
-        }
         if self.caller.write.is_nothing() {
             return Err(Error::Forbidden("you may not write to any graph"));
         }

@@ -34,7 +34,7 @@ pub struct Settings {
     pub union_default_graph: bool,
     /// Sets with more members than this are joined to their membership instead of being listed.
     pub listed_set_members: u32,
-    /// The memory for cached term ids and catalog entries, for each host.
+    /// The memory for cached term ids, catalog entries and statements, for each host.
     pub cache_megabytes: u32,
     /// The memory for the solutions that one request's SERVICE calls send and receive.
     pub service_megabytes: u32,

@@ -111,6 +111,10 @@ impl Shrink for Select {
             varied(self, keys, |select| &mut select.group_by),
         ]
         .concat()
+        .into_iter()
+        // The text of this would have no groups.
+        .filter(|select| select.group_by.is_none() || !select.projection.is_empty())
+        .collect()
     }
 }
 

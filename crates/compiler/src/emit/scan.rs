@@ -104,7 +104,9 @@ impl Emitter {
         if quad.skips && scan.select.columns.len() == 1 {
             scan.select = skipping(scan.select, &table, &free);
         } else {
-            let free = free.iter().map(|&name| table.column(name));
+            // Only the two full indexes have an order, which must not draw PostgreSQL to them.
+            let is_ordered = matches!(quad.index, Index::Subject | Index::Predicate);
+            let free = (free.iter()).map(|&name| searched_if(is_ordered, table.column(name)));
             remove_copies(&mut scan.select, quad, free.collect());
         }
 
@@ -252,7 +254,7 @@ fn remove_copies(select: &mut Select, quad: &Quad, free: Vec<Expr>) {
             // DISTINCT ON must have a column.
             select.columns.push((free[0].clone(), None));
         }
-        // The copies are neighbours in the index, so this needs no sort.
+        // In a full index the copies are neighbours, so this needs no sort.
         select.order_by = free.iter().cloned().map(SortKey::from).collect();
         select.distinct = Distinct::On(free);
     }

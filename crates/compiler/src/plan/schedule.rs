@@ -386,9 +386,14 @@ impl Search<'_> {
     /// The last such place among the `earlier` entries, or just after them unless it saves half.
     fn place_with_fewest_rows(&self, earlier: &[Entry], entry: Entry) -> usize {
         let rule = &self.rules[entry.step];
-        let first = (earlier.iter())
-            .rposition(|other| rule.after.contains(&other.step))
-            .map_or(0, |last| last + 1);
+        let combines = |entry: &Entry| matches!(self.steps[entry.step], Step::Combine(_));
+        // The first plan has no method, because it counts on being evaluated once.
+        let opening = earlier
+            .iter()
+            .position(combines)
+            .filter(|_| combines(&entry));
+        let required = (earlier.iter()).rposition(|other| rule.after.contains(&other.step));
+        let first = opening.max(required).map_or(0, |last| last + 1);
         let (mut best, mut fewest) = (earlier.len(), entry.rows_before / 2.0);
         let mut certain = VariableSet::default();
         for (place, other) in earlier.iter().enumerate() {

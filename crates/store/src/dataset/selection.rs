@@ -279,7 +279,10 @@ impl Sets<'_, '_> {
                 name: large.name,
                 declared_in: readable.clone(),
             },
-            _ => GraphSet::Group(large.name),
+            Selector::Group(_) => GraphSet::Group(large.name),
+            Selector::Graph(_) | Selector::Unnamed | Selector::Named | Selector::All => {
+                unreachable!("only a set with members is large")
+            }
         };
         match readable {
             Some(readable) => GraphSet::Intersection(set.into(), readable),

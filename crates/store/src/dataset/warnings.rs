@@ -118,7 +118,8 @@ fn empty_set(set: &Selector, catalog: &mut Catalog<'_>) -> Option<String> {
             format!("the virtual graph {name} has no member that is a graph")
         }
         Selector::Virtual(_) => format!("no bd:virtualGraph triple declares a member of {name}"),
-        _ => format!("no graph's IRI starts with {name}"),
+        Selector::Prefix(_) => format!("no graph's IRI starts with {name}"),
+        Selector::Graph(_) | Selector::Unnamed | Selector::Named | Selector::All => return None,
     })
 }
 

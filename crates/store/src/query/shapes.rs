@@ -1,5 +1,5 @@
 //! Compiled statements, kept for queries that differ only in the IRIs which the statement looks up
-//! itself. Each has its guard among its parameters, so none can be stale.
+//! itself. Each has its guard among its parameters, so none gives a stale answer.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;

@@ -14,7 +14,7 @@ SELECT quadrille.attach_partition(1);
 TRUNCATE quadrille.store, quadrille.partitions, quadrille.graphs CASCADE;
 
 INSERT INTO quadrille.migrations VALUES
-    ('0001_initial', '287d3951d6ac7234aa0f16b015299f175bc2de9e031a3a33f95981a3f36ff2b7', '2026-12-25 03:04:56.29653+00');
+    ('0001_initial', '3f998c68b2df5e6487fada8ee77c74ea15aba3bb4ce0752798073982da44134d', '2026-12-25 03:18:47.196715+00');
 
 INSERT INTO quadrille.terms VALUES
     ('1', '53649cd4-4dec-e199-ae39-25240e5905ab', NULL, '2', NULL, 'urn:terms', NULL, NULL),
@@ -37,8 +37,8 @@ INSERT INTO quadrille.terms VALUES
     ('54', '2f199ecf-575f-abfd-5cc3-9b9a9d3b1968', NULL, '2', NULL, 'urn:empty', NULL, NULL),
     ('55', 'af2d5926-9ee7-9467-1a01-aa17b7a20820', NULL, '2', NULL, 'urn:group', NULL, NULL),
     ('56', 'ef8f0cba-e5fa-db26-276a-495e3ae51fa3', NULL, '2', NULL, 'urn:unborn', NULL, NULL),
-    ('576460752303423494', '9a0f3968-32c5-52f7-81c1-e24a73f72f77', NULL, '1', NULL, '3f1eb6a7939920aceb7757bbdbb56fb8', NULL, NULL),
-    ('576460752303423531', '051cd003-c497-4c04-38a3-7071c1b0bb73', NULL, '1', NULL, '81b55e5e7f16e08f946c212cffcaa376', NULL, NULL),
+    ('576460752303423494', '77a8a928-6cd6-98c2-b281-7c66756f8296', NULL, '1', NULL, '07fbe28de6591ad82c2d5a152a89f543', NULL, NULL),
+    ('576460752303423531', 'e4d676ac-7969-9ebb-df3c-9ff78b919e31', NULL, '1', NULL, 'a98603b60fcba35aaca7b9f47b565cae', NULL, NULL),
     ('1152921504606846984', '9f799085-4738-3a9f-a0ad-43fd005e8dd5', NULL, '50', NULL, '', NULL, NULL),
     ('1152921504606846985', '3b46d8e2-ddd3-3afd-6425-18f02dc41675', NULL, '50', NULL, 'plain', NULL, NULL),
     ('1152921504606846986', '5a00ac25-bc81-a38b-92b4-bafe280b8784', NULL, '50', NULL, E'a\x01\x02\x02b\x01\x02\x03c', NULL, NULL),
@@ -75,7 +75,7 @@ INSERT INTO quadrille.terms VALUES
     ('2305843009213693991', '77b47a0a-f668-4754-5988-7a2787261fcf', NULL, '61', NULL, 'seven', 'http://www.w3.org/2001/XMLSchema#integer', NULL);
 
 INSERT INTO quadrille.store VALUES
-    ('t', '774090496059643784', '0');
+    ('t', '3481689576370443703', '0');
 
 INSERT INTO quadrille.quads VALUES
     ('2', '3', '4', '1', '0'),
@@ -125,17 +125,17 @@ INSERT INTO quadrille.quads VALUES
     ('576460752303423494', '40', '1152921504606847017', '1', '0');
 
 INSERT INTO quadrille.partitions VALUES
-    ('0', 'live', '2026-12-25 03:04:56.46704+00', NULL, NULL),
-    ('1', 'live', '2026-12-25 03:04:57.173013+00', NULL, '1');
+    ('0', 'live', '2026-12-25 03:18:47.293244+00', NULL, NULL),
+    ('1', 'live', '2026-12-25 03:18:48.468825+00', NULL, '1');
 
 INSERT INTO quadrille.graphs VALUES
-    ('0', '0', '1', '2', '2026-12-25 03:04:56.540148+00', '0', NULL, NULL),
-    ('1', '1', '37', '3', '2026-12-25 03:04:56.54161+00', '0', NULL, 'urn:terms'),
-    ('2', '45', '1', '8', '2026-12-25 03:04:56.54171+00', '0', '045c9779-084d-4c29-794d-c7d5d504b622', 'urn:small'),
-    ('3', '47', '2', '5', '2026-12-25 03:04:56.54174+00', '0', NULL, 'urn:sets'),
-    ('4', '576460752303423531', '1', '6', '2026-12-25 03:04:56.541756+00', '0', NULL, NULL),
-    ('5', '50', '3', '7', '2026-12-25 03:04:57.171271+00', '1', NULL, 'urn:large'),
-    ('1000', '54', '0', '9', '2026-12-25 03:04:58.092811+00', '0', NULL, 'urn:empty');
+    ('0', '0', '1', '2', '2026-12-25 03:18:47.342901+00', '0', NULL, NULL),
+    ('1', '1', '37', '3', '2026-12-25 03:18:47.344551+00', '0', NULL, 'urn:terms'),
+    ('2', '45', '1', '8', '2026-12-25 03:18:47.344653+00', '0', '045c9779-084d-4c29-794d-c7d5d504b622', 'urn:small'),
+    ('3', '47', '2', '5', '2026-12-25 03:18:47.344683+00', '0', NULL, 'urn:sets'),
+    ('4', '576460752303423531', '1', '6', '2026-12-25 03:18:47.344699+00', '0', NULL, NULL),
+    ('5', '50', '3', '7', '2026-12-25 03:18:48.466228+00', '1', NULL, 'urn:large'),
+    ('1000', '54', '0', '9', '2026-12-25 03:18:49.572126+00', '0', NULL, 'urn:empty');
 
 INSERT INTO quadrille.prefix_sets VALUES
     ('045c9779-084d-4c29-794d-c7d5d504b622', '{"ex": "http://example.org/"}');
@@ -153,8 +153,8 @@ INSERT INTO quadrille.virtual_members VALUES
     ('48', '50', '3');
 
 INSERT INTO quadrille.partition_statistics VALUES
-    ('0', '42', '5', '2', '10', '42', '42', '2026-12-25 03:04:57.185852+00'),
-    ('1', '3', '1', '1', '1', '3', '3', '2026-12-25 03:04:57.164184+00');
+    ('0', '42', '5', '2', '10', '42', '42', '2026-12-25 03:18:48.486403+00'),
+    ('1', '3', '1', '1', '1', '3', '3', '2026-12-25 03:18:48.457715+00');
 
 INSERT INTO quadrille.predicate_statistics VALUES
     ('3', '1', '1', '1', '1', '0', '{}', '{}', '{4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4,4}'),

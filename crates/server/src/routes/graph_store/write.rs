@@ -2,7 +2,7 @@
 
 use axum::body::Body;
 use axum::http::StatusCode;
-use axum::http::header::LOCATION;
+use axum::http::header::{CONTENT_RANGE, LOCATION};
 use axum::response::Response;
 use oxrdf::NamedNode;
 use quadrille_store::{Precondition, UploadMode, UploadOptions, Uploaded, Warning};
@@ -83,6 +83,13 @@ async fn upload(
     destination: Destination,
     mode: UploadMode,
 ) -> Result<Response, Error> {
+    // A resumed upload would replace the whole with its tail.
+    if call.headers.contains_key(CONTENT_RANGE) {
+        return Err(Error::invalid_header(
+            "Content-Range",
+            "absent: send the whole document",
+        ));
+    }
     let (documents, trail) = Documents::of(&call, body, destination)?;
     let options = UploadOptions {
         mode,
