@@ -235,17 +235,14 @@ fn join(
     }
     let mut right = right.into_subquery(inside.bypass());
     // Unless the right side refers to the left, PostgreSQL may swap them and repeat the left.
-    let from_left = |(variable, value): (&Variable, &Value)| {
-        value.certain && value.sql.is_column() && !outside.provides(*variable, value)
+    let from_left = |&(variable, value): &(&Variable, &Value)| {
+        value.sql.is_column() && !outside.provides(*variable, value)
     };
     let is_scan = matches!(right_node, Node::Quad(_) | Node::Graphs(_));
-    if !(hashes || is_scan && inside.passed.iter().any(from_left))
-        && let Some((_, anchor)) = left.bindings.iter().find(|binding| from_left(*binding))
-    {
-        right
-            .select
-            .conditions
-            .push(anchor.clone().certain_if(false).is_bound());
+    if !(hashes || is_scan && inside.passed.iter().any(|binding| from_left(&binding))) {
+        let columns = left.bindings.iter().filter(from_left);
+        let anchor = columns.min_by_key(|(_, value)| !value.certain);
+        (right.select.conditions).extend(anchor.map(|(_, value)| tautology(value)));
     }
     let (item, bindings) = side.item(right);
     left.from.push(Join {
@@ -254,6 +251,13 @@ fn join(
     });
     left.adopt(bindings);
     left
+}
+
+/// A condition that always holds, and yet reads the value.
+fn tautology(value: &Value) -> Expr {
+    let tested = value.clone().certain_if(false);
+    let unbound = (!value.certain).then(|| tested.is_unbound());
+    disjunction([tested.is_bound()].into_iter().chain(unbound))
 }
 
 fn minus(

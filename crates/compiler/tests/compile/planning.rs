@@ -37,6 +37,22 @@ fn a_rare_constant_leads_and_a_common_one_follows() {
 }
 
 #[test]
+fn an_optional_part_precedes_a_join_that_multiplies_but_never_the_first() {
+    let optional = "OPTIONAL { :austen :born ?born }";
+    let page = plan(&format!(
+        "SELECT * {{ :austen :name ?name . ?b :author :austen {optional} }}"
+    ));
+    assert!(
+        comes_first(&page, "name>", "born>") && comes_first(&page, "born>", "author>"),
+        "{page}"
+    );
+    let drawn = plan(&format!(
+        "SELECT * {{ {{ SELECT (BNODE() AS ?node) {{ ?b :author :austen }} }} {optional} }}"
+    ));
+    assert!(comes_first(&drawn, "draw", "born>"), "{drawn}");
+}
+
+#[test]
 fn a_large_not_exists_is_hashed_and_a_small_one_looked_up() {
     let with = |author| {
         plan(&format!(
