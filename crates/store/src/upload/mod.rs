@@ -5,6 +5,7 @@
 
 mod batch;
 mod lease;
+mod numbering;
 mod parse;
 mod partition;
 mod publish;

@@ -9,13 +9,12 @@ use tokio::task::spawn_blocking;
 
 use super::batch::Batch;
 use super::lease::Lease;
+use super::numbering::Numbering;
 use super::parse::{Parser, Report, Sources};
 use super::partition::StagedPartition;
 use super::spool::{Sorted, Spool};
-use super::term_cache::TermCache;
 use super::{Progress, UploadOptions};
-use crate::database::COMMIT_WITHOUT_WAITING;
-use crate::write::{Entry, Expectation, intern_beforehand, retry};
+use crate::write::Entry;
 use crate::{Caller, Error, Store, WriteSettings};
 
 const BATCHES_PER_RUN: usize = 16;
@@ -171,77 +170,6 @@ impl Store {
                 Err(error)
             }
         }
-    }
-}
-
-/// Gives ids to the terms of one batch after another.
-struct Numbering<'a> {
-    store: &'a Store,
-    caller: &'a Caller,
-    options: &'a UploadOptions,
-    cache: TermCache,
-    expectation: Expectation,
-    statements: u64,
-}
-
-impl<'a> Numbering<'a> {
-    fn new(store: &'a Store, caller: &'a Caller, options: &'a UploadOptions) -> Self {
-        Self {
-            store,
-            caller,
-            options,
-            cache: TermCache::new(store.settings.write.remembered_terms as usize),
-            expectation: Expectation::Unknown,
-            statements: 0,
-        }
-    }
-
-    async fn collect(&mut self, batch: Batch, collector: Collector) -> Result<Collector, Error> {
-        let ids = self.ids(&batch).await?;
-        self.statements += batch.len() as u64;
-        self.options.report(Progress::Reading {
-            statements: self.statements,
-        });
-        spawn_blocking(move || collector.add(&batch, &ids)).await?
-    }
-
-    async fn ids(&mut self, batch: &Batch) -> Result<Vec<i64>, Error> {
-        let mut ids = Vec::with_capacity(batch.entries.len());
-        let (mut places, mut unknown) = (Vec::new(), Vec::new());
-        for entry in &batch.entries {
-            let id = self.cache.get(entry.hash);
-            if id.is_none() {
-                places.push(ids.len());
-                unknown.push(entry);
-            }
-            ids.push(id.unwrap_or_default());
-        }
-        let (interned, expectation) = retry(|| self.intern(batch, &unknown)).await?;
-        self.expectation = expectation;
-        for ((place, entry), id) in places.into_iter().zip(unknown).zip(interned) {
-            ids[place] = id;
-            self.cache.insert(entry.hash, id);
-        }
-        Ok(ids)
-    }
-
-    async fn intern(
-        &self,
-        batch: &Batch,
-        entries: &[&Entry],
-    ) -> Result<(Vec<i64>, Expectation), Error> {
-        let mut connection = self.store.cluster.transaction().await?;
-        // Publishing checks again, under its locks. This spares the dictionary a forbidden upload.
-        if !self.caller.write.is_everything() {
-            let graphs: Vec<_> = batch.graph_names().collect();
-            self.caller.check_write(&mut connection, &graphs).await?;
-        }
-        let (bulk, mut expectation) = (self.store.bulk_terms(), self.expectation);
-        let interned = intern_beforehand(&mut connection, entries, bulk, &mut expectation).await?;
-        // If a crash loses these terms, it ends the lease too.
-        connection.end(COMMIT_WITHOUT_WAITING).await?;
-        connection.release();
-        Ok((interned.ids, expectation))
     }
 }
 

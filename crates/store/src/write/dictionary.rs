@@ -97,12 +97,12 @@ pub(super) async fn intern(
     connection: &mut PgConnection,
     entries: &[&Entry],
 ) -> Result<Vec<i64>, Error> {
-    let ids = find(connection, entries).await?;
+    let ids = find_terms(connection, entries).await?;
     let new_ids = insert(connection, &missing(entries, &ids)).await?;
     Ok(fill(ids, new_ids))
 }
 
-pub(super) async fn find(
+pub(crate) async fn find_terms(
     connection: &mut PgConnection,
     entries: &[&Entry],
 ) -> Result<Vec<Option<i64>>, Error> {

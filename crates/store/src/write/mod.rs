@@ -12,7 +12,7 @@ mod settings;
 mod transaction;
 
 pub(crate) use binary_copy::CopyRows;
-pub(crate) use dictionary::{Entry, Expectation, intern_beforehand};
+pub(crate) use dictionary::{Entry, Expectation, find_terms, intern_beforehand};
 pub(crate) use intent::Intent;
 pub use precondition::{Precondition, Versions};
 pub(crate) use refusal::refusal;

@@ -14,7 +14,7 @@ pub struct WriteSettings {
     pub large_load_triples: u32,
     /// How many triples an upload parses before it stores their terms. It sorts 16 batches in memory.
     pub batch_triples: u32,
-    /// How many term ids a large upload remembers, at about 30 bytes each.
+    /// How many term ids a large upload remembers, at about 40 bytes each.
     pub remembered_terms: u32,
     /// Where a large upload is sorted, at 32 bytes a triple. The system's temporary directory if unset.
     pub spool_directory: Option<PathBuf>,

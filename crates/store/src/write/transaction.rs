@@ -173,7 +173,7 @@ impl WriteTransaction<'_> {
             let ids = dictionary::intern(&mut self.connection, &entries).await?;
             ids.into_iter().map(Some).collect()
         } else {
-            dictionary::find(&mut self.connection, &entries).await?
+            dictionary::find_terms(&mut self.connection, &entries).await?
         };
         for ((term, entry), id) in sought.into_iter().zip(entries).zip(found) {
             self.ids.extend(id.map(|id| (entry.hash, id)));
