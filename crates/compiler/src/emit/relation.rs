@@ -66,12 +66,8 @@ impl Relation {
     }
 
     pub(super) fn name_all(&mut self, mut values: Vec<Value>) -> Vec<Value> {
-        let (alias, mut select) = (Alias::new('e'), Select::default());
-        for (number, value) in (1..).zip(values.iter_mut().filter(|value| !value.is_atomic())) {
-            let (name, settled) = (Name::Numbered("v", number), value.settled());
-            select = select.column(settled.sql.clone(), name);
-            *value = settled.at(alias.column(name));
-        }
+        let alias = Alias::new('e');
+        let select = Value::move_to_columns(values.iter_mut().filter(|it| !it.is_atomic()), &alias);
         if !select.columns.is_empty() {
             self.from
                 .push(Join::subquery(select.fenced(), &alias).lateral());

@@ -294,17 +294,28 @@ impl Value {
         )
     }
 
+    /// A SELECT that computes the values. Each becomes its column, for when that is called `alias`.
+    pub(crate) fn move_to_columns<'a>(
+        values: impl Iterator<Item = &'a mut Self>,
+        alias: &Alias,
+    ) -> Select {
+        let mut select = Select::default();
+        for (number, value) in (1..).zip(values) {
+            let (name, settled) = (Name::Numbered("v", number), value.settled());
+            select = select.column(settled.sql.clone(), name);
+            *value = settled.at(alias.column(name));
+        }
+        select
+    }
+
     pub(super) fn all_shared(
         mut values: Vec<Self>,
         repeated: impl Fn(&Self) -> bool,
         body: impl FnOnce(&[Self]) -> Self,
     ) -> Self {
-        let (alias, mut named) = (Alias::new('x'), Select::default());
-        for (number, value) in (1..).zip(&mut values).filter(|(_, value)| repeated(value)) {
-            let (name, settled) = (Name::Numbered("v", number), value.settled());
-            named = named.column(settled.sql.clone(), name);
-            *value = settled.at(alias.column(name));
-        }
+        let alias = Alias::new('x');
+        let named =
+            Self::move_to_columns(values.iter_mut().filter(|value| repeated(value)), &alias);
         let result = body(&values);
         if named.columns.is_empty() || result.is_static() {
             return result;

@@ -153,7 +153,6 @@ impl<'a> Catalog<'a> {
     ) -> Result<T, Error> {
         loop {
             let outcome = reason(self);
-            self.ask_for_statistics();
             let open = self
                 .questions
                 .iter()
@@ -259,7 +258,7 @@ impl<'a> Catalog<'a> {
         &self.statistics
     }
 
-    fn ask_for_statistics(&mut self) {
+    pub(crate) fn ask_for_statistics(&mut self) {
         let partitions = self.partition_sizes().unwrap_or_default();
         self.statistics.partitions.extend(partitions);
         for predicate in &self.needs.predicates {

@@ -135,6 +135,7 @@ async fn prepare(
         for warning in regex_warnings(request.needs, catalog) {
             warning.add_to(&mut resolved.warnings);
         }
+        catalog.ask_for_statistics();
         resolved
     };
     let resolved = catalog.settle(connection, reason).await?;

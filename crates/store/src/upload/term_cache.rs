@@ -34,8 +34,10 @@ impl TermCache {
     pub(super) fn insert(&mut self, hash: TermHash, id: i64) {
         if self.young.len() >= self.generation {
             std::mem::swap(&mut self.young, &mut self.old);
-            for (hash, _) in self.young.drain() {
+            if !self.young.is_empty() {
                 self.forgotten.resize(2 * self.generation + 1, 0);
+            }
+            for (hash, _) in self.young.drain() {
                 let (word, bits) = mark(hash, self.forgotten.len());
                 self.forgotten[word] |= bits;
             }

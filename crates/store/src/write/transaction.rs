@@ -157,11 +157,15 @@ impl WriteTransaction<'_> {
         let (mut ids, mut sought, mut entries) = (HashMap::default(), Vec::new(), Vec::new());
         for term in terms {
             ids.entry(term).or_insert_with(|| {
-                let inline = TermId::inline(term).map(|id| id.0);
-                let id = inline.or_else(|| self.id_by_hash(TermHash::of(term)));
+                if let Some(id) = TermId::inline(term) {
+                    return Some(id.0);
+                }
+                let hash = TermHash::of(term);
+                let id = self.id_by_hash(hash);
                 if id.is_none() {
                     sought.push(term);
-                    entries.push(Entry::new(term.into()));
+                    let term = term.into();
+                    entries.push(Entry { hash, term });
                 }
                 id
             });

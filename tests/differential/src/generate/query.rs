@@ -20,12 +20,7 @@ impl Generator {
                 },
             ),
             5..13 => {
-                let mut select = Select {
-                    pattern: self.group(scope, depth),
-                    ..Select::default()
-                };
-                let variables = select.variables();
-                self.sort_and_slice(&mut select, &scope.with(&variables));
+                let (select, variables) = self.unprojected(scope, depth);
                 (
                     Form::Construct(
                         self.several(1, 3, |this| this.template(&variables, Some("t"))),
@@ -34,12 +29,7 @@ impl Generator {
                 )
             }
             13..17 => {
-                let mut select = Select {
-                    pattern: self.group(scope, depth),
-                    ..Select::default()
-                };
-                let variables = select.variables();
-                self.sort_and_slice(&mut select, &scope.with(&variables));
+                let (select, variables) = self.unprojected(scope, depth);
                 let target = |this: &mut Self| match this.variable_among(&variables, Kind::Any) {
                     Some(variable) if this.chance(75) => Slot::Variable(variable),
                     _ => Slot::Term(this.term(Kind::Node)),
@@ -54,6 +44,17 @@ impl Generator {
             dataset: self.dataset(true),
             select,
         }
+    }
+
+    /// The solutions of a CONSTRUCT or DESCRIBE, and their variables.
+    fn unprojected(&mut self, scope: &Scope, depth: usize) -> (Select, Variables) {
+        let mut select = Select {
+            pattern: self.group(scope, depth),
+            ..Select::default()
+        };
+        let variables = select.variables();
+        self.sort_and_slice(&mut select, &scope.with(&variables));
+        (select, variables)
     }
 
     /// Larger expressions over stored values.
