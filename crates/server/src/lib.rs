@@ -8,6 +8,7 @@ mod admission;
 mod call;
 mod compression;
 mod conditional;
+mod early_answer;
 mod error;
 mod exchange;
 mod fetcher;

@@ -6,19 +6,19 @@ use std::pin::{Pin, pin};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use axum::body::Body;
 use axum::extract::Request;
 use axum::response::Response;
 use futures::FutureExt;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
 use tokio::time::{Sleep, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
+use crate::early_answer::announce_close;
 use crate::limits::Limits;
 
 /// Answers requests until `shutdown` completes, then lets those in flight finish.
@@ -28,7 +28,7 @@ pub(crate) async fn serve<H, F>(
     shutdown: impl Future<Output = ()>,
     handler: H,
 ) where
-    H: Fn(Request) -> F + Clone + Send + 'static,
+    H: Fn(Request) -> F + Clone + Send + Sync + 'static,
     F: Future<Output = Response> + Send + 'static,
 {
     let closing = CancellationToken::new();
@@ -79,9 +79,8 @@ async fn converse<H, F>(
             patience: limits.stall_timeout,
             stall: None,
         };
-        let service = service_fn(move |request: Request<_>| {
-            handler(request.map(Body::new)).map(Ok::<_, Infallible>)
-        });
+        let service =
+            service_fn(|request| announce_close(request, &handler).map(Ok::<_, Infallible>));
         let mut connection = pin!(
             http1::Builder::new()
                 .timer(TokioTimer::new())
@@ -97,22 +96,21 @@ async fn converse<H, F>(
         }
     };
     match outcome {
-        // Closing with input unread resets the connection, and a client that is still uploading
-        // would see that in place of the refusal that it was sent.
-        Ok(()) => {
-            let mut nowhere = tokio::io::sink();
-            let discard = timeout(
-                limits.stall_timeout,
-                tokio::io::copy(&mut stream, &mut nowhere),
-            );
-            closing.run_until_cancelled(discard).await;
-        }
-        Err(error) if error.is_parse() || error.is_timeout() => {}
+        Err(error) if error.is_timeout() => {}
         // A body failed or stalled. Over HTTP/1.0 an orderly close would mark it as complete.
-        Err(_) => {
-            let _ = stream.set_zero_linger();
+        Err(error) if !error.is_parse() => _ = stream.set_zero_linger(),
+        _ => {
+            let lingering = timeout(limits.stall_timeout, linger(&mut stream));
+            closing.run_until_cancelled(lingering).await;
         }
     }
+}
+
+/// Closing with input unread resets the connection, and a client that is still sending would see
+/// that in place of its refusal.
+async fn linger(stream: &mut TcpStream) -> io::Result<u64> {
+    stream.shutdown().await?;
+    tokio::io::copy(stream, &mut tokio::io::sink()).await
 }
 
 /// A socket whose writes fail once the peer has taken nothing for a while.

@@ -165,6 +165,74 @@ fn slow_senders_and_stalled_readers_are_dropped() {
 }
 
 #[test]
+fn an_answer_before_the_end_of_the_body_says_that_the_connection_closes() {
+    let server = Server::builder()
+        .config("[http]\nmax_request_bytes = 10")
+        .start();
+    let query = "Content-Type: application/sparql-query";
+    for (status, target, rest) in [
+        (415, "POST /sparql", "Content-Length: 6\r\n\r\n".into()),
+        (404, "POST /nowhere", "Content-Length: 6\r\n\r\nASK".into()),
+        (200, "GET /health", "Content-Length: 6\r\n\r\n".into()),
+        (
+            400,
+            "PUT /store?grpah=urn:g",
+            "Expect: 100-continue\r\nContent-Length: 6\r\n\r\n".into(),
+        ),
+        (
+            413,
+            "POST /sparql",
+            format!("{query}\r\nTransfer-Encoding: chunked\r\n\r\nb\r\nASK {{     }}\r\n"),
+        ),
+    ] {
+        let request = format!("{target} HTTP/1.1\r\nHost: localhost\r\n{rest}");
+        let response = wire::read_to_end(wire::open(&server, &request));
+        assert!(
+            response.starts_with(&format!("HTTP/1.1 {status}"))
+                && response.contains("\r\nconnection: close\r\n"),
+            "{response}"
+        );
+    }
+}
+
+#[test]
+fn a_connection_lasts_while_its_bodies_are_read() {
+    let server = Server::start();
+    let head = |target: &str, content_type: &str| {
+        format!("{target} HTTP/1.1\r\nHost: localhost\r\nContent-Type: {content_type}\r\n")
+    };
+    let requests = [
+        head("POST /sparql", "application/sparql-query") + "Content-Length: 3\r\n\r\nASK",
+        head("PUT /store?default", "text/turtle")
+            + "Transfer-Encoding: chunked\r\n\r\n9\r\n[] a [] .\r\n0\r\n\r\n",
+        head("GET /nowhere", "text/plain") + "\r\n",
+        head("GET /health", "text/plain") + "Connection: close\r\n\r\n",
+    ];
+    let responses = wire::read_to_end(wire::open(&server, &requests.concat()));
+    let statuses = responses.split("HTTP/1.1 ").skip(1).map(|it| &it[..3]);
+    assert_eq!(Vec::from_iter(statuses), ["400", "204", "404", "200"]);
+}
+
+#[test]
+fn a_client_that_sends_a_huge_request_to_its_end_still_gets_the_refusal() {
+    let server = Server::start();
+    let filler = "x".repeat(32 << 20);
+    for (status, request) in [
+        (431, format!("GET /sparql?query={filler} HTTP/1.1\r\n\r\n")),
+        (
+            415,
+            wire::post_head("/sparql", "text/plain", filler.len()) + &filler,
+        ),
+    ] {
+        let response = wire::read_to_end(wire::open(&server, &request));
+        assert!(
+            response.starts_with(&format!("HTTP/1.1 {status}")),
+            "{response}"
+        );
+    }
+}
+
+#[test]
 fn shutdown_finishes_the_requests_in_flight() {
     let (mut server, lock) = blocked("");
     let client = wire::send_query(&server, QUERY);
