@@ -49,7 +49,7 @@ BEGIN
         WHERE id = ANY (names) AND (quadrille.names_unnamed_graph(lexical) OR quadrille.names_set(lexical))
     LOOP
         IF quadrille.names_set(reserved.lexical) THEN
-            RAISE '<%> names a set of graphs, which cannot be written to', reserved.lexical
+            RAISE '<%> is reserved for a set of graphs, and cannot be written to', reserved.lexical
                 USING ERRCODE = 'QW007', DETAIL = reserved.lexical;
         END IF;
         g := array_replace(g, reserved.id, 0::bigint);

@@ -9,7 +9,7 @@ BEGIN
         IF iri IS NULL OR iri !~ E'^[A-Za-z][A-Za-z0-9+.-]*:[^\\x01-\\x20\\x7f<>"{}|\\\\^`]*$' THEN
             RAISE '% is not an absolute IRI', quote_nullable(iri) USING ERRCODE = 'QW001';
         ELSIF quadrille.names_set(iri) THEN
-            RAISE '<%> names a set of graphs, which cannot be written to', iri USING ERRCODE = 'QW007', DETAIL = iri;
+            RAISE '<%> is reserved for a set of graphs, and cannot be written to', iri USING ERRCODE = 'QW007', DETAIL = iri;
         ELSIF quadrille.names_unnamed_graph(iri) THEN
             RAISE '<%> stands for the unnamed graph, and only a named one will do here', iri USING ERRCODE = 'QW001';
         END IF;

@@ -6,9 +6,9 @@
 -- Joins are written as LATERAL (... OFFSET 0), so that a plan made while the catalog was small
 -- still reads only the rows that it needs when there are a million graphs.
 
+-- Also true of the names that are kept for later kinds of set.
 CREATE FUNCTION quadrille.names_set(iri text) RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN iri COLLATE "C" ~ ('^(urn:quadrille:((virtual|group|prefix):|(named|default|all)$)'
-    '|tag:stardog:api:context:(named|local|all)$|urn:x-arq:UnionGraph$)');
+RETURN iri COLLATE "C" ~ '^(urn:quadrille:(?!graph:)|tag:stardog:api:context:(named|local|all)$|urn:x-arq:UnionGraph$)';
 
 CREATE FUNCTION quadrille.permits_by_rule(rights text[], name bigint, iri text) RETURNS boolean
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$

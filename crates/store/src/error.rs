@@ -31,7 +31,7 @@ pub enum Error {
     Document(#[from] ReadError),
     #[error(transparent)]
     Remote(#[from] RemoteError),
-    #[error("<{0}> names a set of graphs, and cannot be written to")]
+    #[error("<{0}> is reserved for a set of graphs, and cannot be written to")]
     SetNotWritable(String),
     #[error("there is no graph <{0}>")]
     GraphNotFound(String),
@@ -170,7 +170,9 @@ impl Error {
         match self {
             Self::Invalid { hint, .. } | Self::Conflict { hint, .. } => hint.as_deref(),
             Self::GraphMisspelt { hint, .. } => Some(hint),
-            Self::SetNotWritable(_) => Some("write to one of its member graphs"),
+            Self::SetNotWritable(_) => {
+                Some("write to a member graph; a graph's IRI does not start with urn:quadrille:")
+            }
             Self::CommitUnconfirmed(_) => {
                 Some("look at the store before repeating a write that must happen only once")
             }

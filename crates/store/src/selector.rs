@@ -57,8 +57,9 @@ impl Selector {
         }
     }
 
-    /// Whether it lies in Quadrille's own namespace, but is nothing that Quadrille names.
-    pub(crate) fn is_mistyped(&self) -> bool {
+    /// Whether it lies in Quadrille's own namespace, but is nothing that Quadrille names. No graph may
+    /// have such a name, since a later kind of set would hide it.
+    pub(crate) fn is_reserved(&self) -> bool {
         matches!(self, Self::Graph(iri) if (iri.as_str().strip_prefix("urn:quadrille:"))
             .is_some_and(|rest| !rest.starts_with("graph:")))
     }
@@ -82,8 +83,9 @@ impl Selector {
         let GraphName::NamedNode(iri) = name else {
             return Ok(name);
         };
-        match Self::of(&iri) {
-            Self::Graph(iri) => Ok(iri.into()),
+        let selector = Self::of(&iri);
+        match selector {
+            Self::Graph(_) if !selector.is_reserved() => Ok(iri.into()),
             // Unlike other stores' spellings, this one is a set IRI.
             Self::Unnamed if iri != "urn:quadrille:default" => Ok(GraphName::DefaultGraph),
             _ => Err(Error::SetNotWritable(iri.into_string())),

@@ -231,13 +231,14 @@ fn set_iris_are_refused_and_aliases_mean_the_unnamed_graph() {
         "urn:quadrille:prefix:urn:",
         "urn:quadrille:group:urn:g",
         "urn:quadrille:virtual:urn:g",
+        "urn:quadrille:groups:urn:g",
         "urn:x-arq:UnionGraph",
         "tag:stardog:api:context:named",
         "tag:stardog:api:context:local",
         "tag:stardog:api:context:all",
     ] {
         post(set).assert_problem(400, "set-not-writable");
-        assert!(in_sql(set).unwrap_err().contains("names a set"), "{set}");
+        assert!(in_sql(set).unwrap_err().contains("for a set"), "{set}");
     }
     for alias in [
         "urn:x-rdflib:default",

@@ -63,7 +63,7 @@ impl Rights {
                 "a right cannot be given on <{set}>, as any writer can change a virtual graph; use a group"
             )));
         }
-        if let Some(mistyped) = selectors.iter().find(|s| s.is_mistyped()) {
+        if let Some(mistyped) = selectors.iter().find(|s| s.is_reserved()) {
             return Err(Error::Settings(format!(
                 "<{mistyped}> is no set: after urn:quadrille: come all, named, default, prefix: and group:"
             )));
