@@ -35,3 +35,6 @@ CREATE TABLE quadrille.terms (
     datatype text COLLATE "C",
     language text COLLATE "C"
 );
+
+CREATE VIEW quadrille.whole_terms AS
+SELECT id, (kind, lexical, datatype, language, exact, approx)::quadrille.term AS term FROM quadrille.terms;

@@ -48,7 +48,16 @@ CREATE FUNCTION quadrille.inline_number(id bigint) RETURNS bigint
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN (id & ((1::bigint << 59) - 1)) - (1::bigint << 58);
 
--- NULL for an id of the dictionary. Inline years are 1 to 9999, and to_char ignores DateStyle.
+-- A date or dateTime on its own clock; NULL for any other id. Inline years are 1 to 9999.
+CREATE FUNCTION quadrille.inline_local(id bigint) RETURNS timestamp
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE id >> 59
+    WHEN 11 THEN (date '0001-01-01 BC' + quadrille.inline_ticks(id)::int)::timestamp
+    WHEN 12 THEN date '0001-01-01 BC' + (quadrille.inline_ticks(id) / 86400000)::int
+        + (quadrille.inline_ticks(id) % 86400000) * interval '1 millisecond'
+END;
+
+-- NULL for an id of the dictionary. to_char ignores DateStyle.
 CREATE FUNCTION quadrille.inline_lexical(id bigint) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
@@ -57,13 +66,9 @@ BEGIN
         WHEN 9 THEN trim_scale(quadrille.inline_number(id) * 0.000001)::text
         WHEN 10 THEN (id & 1 = 1)::text
         WHEN 11 THEN
-            to_char((date '0001-01-01 BC' + quadrille.inline_ticks(id)::int)::timestamp, 'YYYY-MM-DD')
-            || quadrille.zone_text(quadrille.inline_zone(id))
+            to_char(quadrille.inline_local(id), 'YYYY-MM-DD') || quadrille.zone_text(quadrille.inline_zone(id))
         WHEN 12 THEN
-            rtrim(rtrim(to_char(
-                date '0001-01-01 BC' + (quadrille.inline_ticks(id) / 86400000)::int
-                    + (quadrille.inline_ticks(id) % 86400000) * interval '1 millisecond',
-                'YYYY-MM-DD"T"HH24:MI:SS.MS'), '0'), '.')
+            rtrim(rtrim(to_char(quadrille.inline_local(id), 'YYYY-MM-DD"T"HH24:MI:SS.MS'), '0'), '.')
             || quadrille.zone_text(quadrille.inline_zone(id))
     END;
 END $$;
@@ -99,8 +104,7 @@ BEGIN
     IF id >> 59 >= 8 THEN
         RETURN quadrille.inline_term(id);
     END IF;
-    RETURN (SELECT (t.kind, t.lexical, t.datatype, t.language, t.exact, t.approx)::quadrille.term
-            FROM quadrille.terms t WHERE t.id = term.id);
+    RETURN (SELECT t.term FROM quadrille.whole_terms t WHERE t.id = term.id);
 END $$;
 
 -- NULL for a term that belongs in the dictionary.

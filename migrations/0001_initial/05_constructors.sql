@@ -82,16 +82,14 @@ BEGIN
     END;
 END $$;
 
--- A float or double by the shortest digits that identify it.
+-- A float or double by the shortest digits that identify it. Only ever given a variable or a column.
 CREATE FUNCTION quadrille.number(t quadrille.term) RETURNS numeric
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
-BEGIN
-    RETURN CASE
-        WHEN t.kind IN (10, 11) THEN t.exact
-        WHEN t.kind = 12 THEN quadrille.shortest(t.approx, 12)::numeric
-        WHEN t.kind = 13 THEN quadrille.shortest(t.approx, 13)::numeric
-    END;
-END $$;
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN (t).kind IN (10, 11) THEN (t).exact
+    WHEN (t).kind = 12 THEN quadrille.shortest((t).approx, 12)::numeric
+    WHEN (t).kind = 13 THEN quadrille.shortest((t).approx, 13)::numeric
+END;
 
 CREATE FUNCTION quadrille.datatype(t quadrille.term) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$

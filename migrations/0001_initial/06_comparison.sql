@@ -71,11 +71,10 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN ('{1, 2, 10, 20, 30, 31, 32, 33, 34, 35, 36, 37, 40, 41, 42, 50, 60, 61}'::int[])[
     width_bucket(kind, '{1, 2, 10, 20, 30, 31, 32, 33, 34, 35, 36, 37, 40, 41, 42, 50, 60, 61}'::int[])];
 
+-- Only ever given a variable or a column.
 CREATE FUNCTION quadrille.sort_number(t quadrille.term) RETURNS numeric
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
-BEGIN
-    RETURN coalesce(t.exact, t.approx::text::numeric);
-END $$;
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN coalesce((t).exact, (t).approx::text::numeric);
 
 -- Ties are broken, so that MIN and MAX do not depend on the order of rows.
 CREATE FUNCTION quadrille.sorts_before(a quadrille.term, b quadrille.term) RETURNS boolean

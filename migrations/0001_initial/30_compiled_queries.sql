@@ -21,7 +21,7 @@ CREATE FUNCTION quadrille.boolean_id(value boolean) RETURNS bigint
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN (10::bigint << 59) + value::int;
 
--- The next three are NULL for any other id.
+-- The next four are NULL for any other id.
 CREATE FUNCTION quadrille.inline_integer(id bigint) RETURNS bigint
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN id >> 59 = 8 THEN id - (17::bigint << 58) END;
@@ -33,6 +33,12 @@ RETURN CASE id >> 59 WHEN 8 THEN id - (17::bigint << 58) WHEN 9 THEN (id - (19::
 CREATE FUNCTION quadrille.inline_kind(id bigint) RETURNS int
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE id >> 59 WHEN 8 THEN 10 WHEN 9 THEN 11 END;
+
+CREATE FUNCTION quadrille.inline_field(unit text, id bigint) RETURNS bigint
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN id >> 59 = 12 OR unit IN ('year', 'month', 'day') THEN
+    date_part(unit, quadrille.inline_local(id))::bigint
+END;
 
 -- Whether two ids are in the order of their values: inline, with one tag and one zone.
 CREATE FUNCTION quadrille.ordered_by_id(a bigint, b bigint) RETURNS boolean

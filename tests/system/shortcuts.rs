@@ -47,6 +47,35 @@ fn distinct_predicates_and_objects_are_those_of_the_dataset() {
 }
 
 #[test]
+fn an_expression_that_meets_each_value_once_still_counts_every_solution() {
+    let server = server();
+    for graph in ["a", "b"] {
+        let line = |n: usize| format!(":s{n} :p{} '{}'^^xsd:int .\n", n % 2, n % 5);
+        let other = ":other { :s :p1 '4'^^xsd:int, '9'^^xsd:int }";
+        server.load(&format!(
+            "{PREFIXES} :{graph} {{ {} }} {other}",
+            triples(line)
+        ));
+    }
+    let merge = "FROM :a FROM :b";
+    for (dataset, pattern, expected) in [
+        ("FROM :a", "?s :p1 ?o FILTER(?o > 2)", 600),
+        (merge, "?s :p1 ?o FILTER(?o > 2)", 600),
+        ("", "GRAPH ?g { ?s :p1 ?o } FILTER(?o > 2)", 1202),
+        (merge, "?s ?p ?o FILTER(STRENDS(STR(?p), '1'))", 1500),
+        (
+            merge,
+            "?s :p1 ?o BIND(1 / ?o AS ?x) FILTER(STRENDS(STR(?s), '5')) FILTER(!BOUND(?x))",
+            300,
+        ),
+    ] {
+        let query = format!("SELECT (STR(COUNT(*)) AS ?n) {dataset} {{ {pattern} }}");
+        let found = answer(&server, &query, "select distinct");
+        assert_eq!(found, format!("\"{expected}\""), "{query}");
+    }
+}
+
+#[test]
 fn a_join_by_value_finds_every_spelling() {
     let server = server();
     let families = [

@@ -32,12 +32,14 @@ const GREATEST: Extreme = Extreme {
 /// The rows that are aggregated. Whatever an aggregate reads is one of their columns, so that it is
 /// computed once, and so that SQL does not take the aggregate for one of an outer query.
 pub(super) struct Rows<'a> {
-    pub(super) solutions: &'a Relation,
+    pub(super) solutions: &'a mut Relation,
     pub(super) alias: Alias,
     pub(super) columns: Vec<(Expr, Option<Name>)>,
     pub(super) keys: Vec<Expr>,
     /// Whether the solutions come in an order that the user asked for.
     pub(super) ordered: bool,
+    /// The ids that have been looked up, each with its term.
+    pub(super) looked_up: Vec<(Value, Value)>,
 }
 
 impl Rows<'_> {
@@ -57,6 +59,16 @@ impl Rows<'_> {
     pub(super) fn value(&mut self, value: &Value) -> Value {
         let value = value.settled();
         value.at(self.column(value.sql.clone()))
+    }
+
+    /// The term of an id that is not inline, which is read once for all aggregates.
+    fn stored(&mut self, id: &Value) -> Value {
+        if let Some((_, term)) = self.looked_up.iter().find(|(other, _)| other.is(id)) {
+            return term.clone();
+        }
+        let term = self.solutions.name(id.unless_inline());
+        self.looked_up.push((id.clone(), term.clone()));
+        term
     }
 
     pub(super) fn aggregate(&mut self, aggregation: &Aggregation) -> Value {
@@ -166,14 +178,16 @@ impl Rows<'_> {
             )
             .certain_if(argument.certain);
         }
-        let (mut number, mut kind) = (
-            call("number", [argument.to_term()]),
-            argument.to_term().field("kind"),
-        );
-        if matches!(argument.form, Form::Id) {
-            number = coalesce([call("inline_exact", [argument.sql.clone()]), number]);
-            kind = coalesce([call("inline_kind", [argument.sql.clone()]), kind]);
-        }
+        let of_term = |term: Expr| (call("number", [term.clone()]), term.field("kind"));
+        let (number, kind) = if matches!(argument.form, Form::Id) {
+            let (number, kind) = of_term(self.stored(argument).sql);
+            (
+                coalesce([call("inline_exact", [argument.sql.clone()]), number]),
+                coalesce([call("inline_kind", [argument.sql.clone()]), kind]),
+            )
+        } else {
+            of_term(argument.to_term())
+        };
         let (number, kind) = (self.column(number), self.column(kind));
         let sum = call(
             "sum_term",
@@ -186,7 +200,7 @@ impl Rows<'_> {
         let value = self.value(argument).certain_if(false);
         let sql = || value.sql.clone();
         let native = |sql| Aggregate::builtin(extreme.native, [sql]);
-        let of_terms = || Aggregate::ours(extreme.of_terms, value.to_term());
+        let of_terms = |term| Aggregate::ours(extreme.of_terms, term);
         match value.form {
             Form::Integer { .. } => value.at(native(sql()).done()),
             Form::Iri | Form::String => value.at(native(sql().by_code_point()).done()),
@@ -199,12 +213,13 @@ impl Rows<'_> {
                     native(sql()).filter(Some(integer.present())),
                     Aggregate::ours(extreme.of_inline, sql()).filter(Some(others)),
                 ];
-                let stored = of_terms().filter(Some(inline.negated())).done();
+                let stored = self.stored(argument).sql;
+                let stored = (of_terms(self.column(stored)).filter(Some(inline.negated()))).done();
                 let better =
                     |best, id: Aggregate| call(extreme.of_two, [best, call("term", [id.done()])]);
                 Value::term(winners.into_iter().fold(stored, better), value.kinds)
             }
-            _ => Value::term(of_terms().done(), value.kinds),
+            _ => Value::term(of_terms(value.to_term()).done(), value.kinds),
         }
     }
 

@@ -33,11 +33,12 @@ impl Emitter {
                 .or_insert_with(|| value.clone());
         }
         let mut rows = Rows {
-            solutions: &solutions,
+            solutions: &mut solutions,
             alias: Alias::new('a'),
             columns: Vec::new(),
             keys: Vec::new(),
             ordered: group.inner.has_ordered_part(),
+            looked_up: Vec::new(),
         };
 
         let (alias, mut bindings, mut select) =
@@ -49,7 +50,7 @@ impl Emitter {
             value.at(alias.column(column_of(variable)))
         };
         let mut group_by = Vec::new();
-        for (variable, value) in restricted(&solutions.bindings, &keys) {
+        for (variable, value) in restricted(&rows.solutions.bindings, &keys) {
             if inside.bypass()(variable, &value) {
                 bindings.insert(variable, value);
             } else {

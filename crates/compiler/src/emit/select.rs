@@ -1,5 +1,7 @@
 //! Projection, DISTINCT, ORDER BY, OFFSET and LIMIT, all on ids where the values are ids.
 
+use quadrille_syntax::algebra::Variable;
+
 use super::relation::{Relation, Subquery};
 use super::{Emitter, Outside, restricted};
 use crate::expression::{Bindings, sort_keys};
@@ -33,7 +35,7 @@ impl Emitter {
         if select.distinct {
             relation = distinct(relation, select, &keys, &inside).into_relation();
         }
-        let order_by = order(&relation, select);
+        let order_by = order(&mut relation, select);
         relation
             .bindings
             .retain(|variable, _| needed.contains(*variable));
@@ -49,15 +51,19 @@ impl Emitter {
     }
 }
 
-fn order(relation: &Relation, select: &Select) -> Vec<SortKey> {
-    select
-        .order
-        .iter()
-        .flat_map(|(key, descending)| sort_keys(&relation.value(*key), *descending))
-        .collect()
+fn order(relation: &mut Relation, select: &Select) -> Vec<SortKey> {
+    let keys = |&(key, descending): &(Variable, bool)| {
+        sort_keys(&relation.value(key), descending, |term| relation.name(term))
+    };
+    select.order.iter().flat_map(keys).collect()
 }
 
-fn distinct(relation: Relation, select: &Select, keys: &VariableSet, inside: &Outside) -> Subquery {
+fn distinct(
+    mut relation: Relation,
+    select: &Select,
+    keys: &VariableSet,
+    inside: &Outside,
+) -> Subquery {
     let varies = |(variable, value): &(&_, &_)| {
         select.projection.contains(**variable) && !inside.bypass()(**variable, value)
     };
@@ -68,21 +74,18 @@ fn distinct(relation: Relation, select: &Select, keys: &VariableSet, inside: &Ou
         .map(|(_, value)| value.sql.clone())
         .filter(Expr::is_column)
         .collect();
-    let order_by = order(&relation, select);
+    // Of equal solutions, the first in the order is the one that stays.
+    let sorts = !identity.is_empty() && !keys.is_subset(&select.projection);
+    let order_by = sorts.then(|| order(&mut relation, select));
     let mut result = relation.project(inside.bypass());
-    if identity.is_empty() {
-        result.select.limit = Some(Expr::integer(1));
-    } else if keys.is_subset(&select.projection) {
-        result.select.distinct = Distinct::Rows;
-    } else {
-        // Of equal solutions, the first in the order is the one that stays.
-        result.select.order_by = identity
-            .iter()
-            .cloned()
-            .map(SortKey::from)
-            .chain(order_by)
-            .collect();
-        result.select.distinct = Distinct::On(identity);
+    match order_by {
+        Some(order_by) => {
+            let first = identity.iter().cloned().map(SortKey::from);
+            result.select.order_by = first.chain(order_by).collect();
+            result.select.distinct = Distinct::On(identity);
+        }
+        None if identity.is_empty() => result.select.limit = Some(Expr::integer(1)),
+        None => result.select.distinct = Distinct::Rows,
     }
     result
 }

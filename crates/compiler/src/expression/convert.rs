@@ -3,7 +3,8 @@
 use oxrdf::Term;
 use quadrille_model::{Kind, Tag, TermId};
 
-use super::{Form, Kinds, Value, sought_id, stored};
+use super::dictionary::stored_term;
+use super::{Form, Kinds, Value, is_stored, sought_id, stored};
 use crate::Parameter;
 use crate::plan::Constant;
 use crate::sql::{Alias, Expr, Select, Type, call, case, disjunction};
@@ -48,6 +49,11 @@ impl Value {
         }
     }
 
+    /// The value's own SQL, if that is an id which may be written many times.
+    pub(super) fn atomic_id(&self) -> Option<&Expr> {
+        (matches!(self.form, Form::Id) && self.is_atomic()).then_some(&self.sql)
+    }
+
     /// NULL also for a term that is not in the dictionary.
     pub(crate) fn to_id(&self) -> Expr {
         let sql = self.sql.clone();
@@ -80,7 +86,13 @@ impl Value {
                 );
                 call("received_term", [Expr::id(id), text]).once()
             }
-            Form::Id => call("term", [sql]),
+            Form::Id if !sql.is_column() => call("term", [sql]),
+            Form::Id if !self.kinds.meets(Kinds::TYPED) => stored_term(&sql),
+            Form::Id => {
+                let [is_inline, inline] =
+                    ["is_inline", "inline_term"].map(|function| call(function, [sql.clone()]));
+                case([(is_inline, inline)], Some(stored_term(&sql)))
+            }
             Form::Boolean => call("boolean_term", [sql]),
             Form::Integer { .. } => call("integer_term", [sql]),
             Form::Iri => call("iri_term", [sql]),
@@ -88,6 +100,13 @@ impl Value {
             Form::Tagged { language } => call("string_term", [sql, language.clone()]),
             Form::Term { .. } => sql,
         }
+    }
+
+    /// For an id in a column: its term, which is NULL where the id itself holds the value.
+    pub(crate) fn unless_inline(&self) -> Self {
+        let tests = is_stored(&self.sql, self.kinds).into_iter();
+        // With narrower kinds it might settle as a text.
+        Self::term(tests.fold(stored_term(&self.sql), Expr::when), Kinds::ANY)
     }
 
     /// Something that is NULL exactly where the value is. On a record, IS NULL asks about every field.

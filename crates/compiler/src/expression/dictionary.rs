@@ -21,6 +21,15 @@ pub(super) fn if_typed_in_dictionary(id: &Expr, read: impl FnOnce(&Alias) -> Exp
     stored(id, |terms| Select::of([read(terms)])).when(call("is_typed_in_dictionary", [id.clone()]))
 }
 
+/// The term in the dictionary's row for `id`. This is several times as fast as `quadrille.term`.
+pub(super) fn stored_term(id: &Expr) -> Expr {
+    let terms = Alias::new('t');
+    let select = Select::of([terms.column("term")]).table("whole_terms", &terms);
+    select
+        .filter(terms.column("id").equals(id.clone()))
+        .scalar()
+}
+
 /// The column of [`Alias::sought`] that holds the id of a deferred IRI.
 pub(crate) fn sought_id(place: usize) -> Name {
     Name::Numbered("id", place as u32 + 1)

@@ -8,7 +8,7 @@ use quadrille_syntax::algebra::{Function, MathFunction};
 use super::dictionary::if_typed_in_dictionary;
 use super::numbers::float;
 use super::strings::{concat, cut, joined, map_text, prepared, search};
-use super::{Form, Kinds, Value, same_term, stored};
+use super::{Kinds, Value, same_term, stored};
 use crate::sql::{Expr, Select, Type, call, coalesce};
 
 pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
@@ -16,7 +16,8 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
     let plain = |index: usize| operands[index].lexical(Kinds::STRING);
     let on_terms = |name| call(name, operands.iter().map(Value::to_term));
     let is_one_of = |kinds| Value::boolean(operands[0].is_one_of(kinds));
-    let small_integer = |sql: Expr| Value::integer(sql.cast(Type::BigInt), 32);
+    let small_integer = |sql: Expr| Value::integer(sql, 32);
+    let field = |function, unit| small_integer(time_field(&operands[0], function, unit));
     match function {
         Function::If => {
             let branches =
@@ -58,7 +59,7 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
             Value::iri(Expr::word("'urn:uuid:'").infix("||", call("seeded_uuid", [plain(0)])))
         }
 
-        Function::StrLen => small_integer(call("str_length", [text(0)])),
+        Function::StrLen => small_integer(call("str_length", [text(0)]).cast(Type::BigInt)),
         Function::SubStr => map_text(&operands[0], |text| {
             call(
                 "substring",
@@ -97,11 +98,11 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
         Function::Math(function) => math(*function, operands),
 
         Function::Now => Value::typed(call("now_term", []).once()).always(),
-        Function::Year => Value::integer(on_terms("year"), Form::INLINE_BITS),
-        Function::Month => small_integer(on_terms("month")),
-        Function::Day => small_integer(on_terms("day")),
-        Function::Hours => small_integer(on_terms("hours")),
-        Function::Minutes => small_integer(on_terms("minutes")),
+        Function::Year => field("year", "'year'"),
+        Function::Month => field("month", "'month'"),
+        Function::Day => field("day", "'day'"),
+        Function::Hours => field("hours", "'hour'"),
+        Function::Minutes => field("minutes", "'minute'"),
         Function::Seconds => Value::typed(call("decimal_term", [on_terms("seconds")])),
         Function::Timezone => Value::typed(on_terms("timezone")),
         Function::Tz => Value::string(on_terms("tz")),
@@ -113,20 +114,27 @@ pub(super) fn apply(function: &Function, operands: &[Value]) -> Value {
 
 fn is_numeric(value: &Value) -> Expr {
     let general = |kind| call("is_numeric", [kind]);
-    if !(matches!(value.form, Form::Id) && value.is_atomic()) {
+    let Some(id) = value.atomic_id() else {
         return general(value.to_term().field("kind"));
-    }
-    let by_tag = call("inline_kind", [value.sql.clone()]).present();
-    let looked_up = if_typed_in_dictionary(&value.sql, |terms| general(terms.column("kind")));
+    };
+    let by_tag = call("inline_kind", [id.clone()]).present();
+    let looked_up = if_typed_in_dictionary(id, |terms| general(terms.column("kind")));
     coalesce([looked_up, value.if_bound(by_tag)])
 }
 
+/// A whole-numbered part of a date or time, by our `function` for it and PostgreSQL's `unit`.
+fn time_field(value: &Value, function: &'static str, unit: &'static str) -> Expr {
+    let by_id = (value.atomic_id()).map(|id| call("inline_field", [Expr::word(unit), id.clone()]));
+    let general = call(function, [value.to_term()]).cast(Type::BigInt);
+    coalesce(by_id.into_iter().chain([general]))
+}
+
 fn datatype(value: &Value) -> Expr {
-    if !(matches!(value.form, Form::Id) && value.is_atomic()) {
+    let Some(id) = value.atomic_id() else {
         return call("datatype", [value.to_term()]);
-    }
-    let looked_up = if_typed_in_dictionary(&value.sql, |terms| terms.column("datatype"));
-    coalesce([call("tag_datatype", [value.sql.clone()]), looked_up])
+    };
+    let looked_up = if_typed_in_dictionary(id, |terms| terms.column("datatype"));
+    coalesce([call("tag_datatype", [id.clone()]), looked_up])
 }
 
 fn cast(value: &Value, datatype: &NamedNode) -> Value {
@@ -135,8 +143,8 @@ fn cast(value: &Value, datatype: &NamedNode) -> Value {
         return Value::typed(call("cast_to", [value.to_term(), datatype]));
     }
     // Only a literal with a value is respelt.
-    let as_stored = (matches!(value.form, Form::Id) && value.is_atomic()).then(|| {
-        stored(&value.sql, |terms| {
+    let as_stored = value.atomic_id().map(|id| {
+        stored(id, |terms| {
             let has_no_value = terms
                 .column("kind")
                 .infix(">=", Expr::integer(Kind::String.code().into()));

@@ -1,25 +1,25 @@
 //! ORDER BY's order as SQL sort keys: the kind of term, then its value or else its text.
 
-use super::dictionary::if_typed_in_dictionary;
-use super::{Form, Kinds, Value, stored};
-use crate::sql::{Expr, Select, SortKey, Type, call, coalesce};
+use super::{Form, Kinds, Value};
+use crate::sql::{Expr, SortKey, call, coalesce};
 
-/// The value must be atomic.
-pub(crate) fn sort_keys(value: &Value, descending: bool) -> impl Iterator<Item = SortKey> + use<> {
+/// The value must be atomic. `name` makes another value so.
+pub(crate) fn sort_keys(
+    value: &Value,
+    descending: bool,
+    name: impl FnOnce(Value) -> Value,
+) -> Vec<SortKey> {
     let direction = if descending {
         " DESC NULLS LAST"
     } else {
         " NULLS FIRST"
     };
-    keys(value)
-        .into_iter()
-        .map(move |expr| SortKey { expr, direction })
+    let keys = keys(value, name).into_iter();
+    keys.map(|expr| SortKey { expr, direction }).collect()
 }
 
-fn keys(value: &Value) -> Vec<Expr> {
+fn keys(value: &Value, name: impl FnOnce(Value) -> Value) -> Vec<Expr> {
     let sql = || value.sql.clone();
-    // Equal values tie, so that the next key decides. Only a term without a value sorts by its text.
-    let has_no_value = |exact: Expr, approx: Expr| exact.missing().infix("AND", approx.missing());
     match value.form {
         _ if !value.sql.is_column() => Vec::new(),
         Form::Unbound | Form::Constant(_) | Form::Boolean | Form::Integer { .. } => vec![sql()],
@@ -29,31 +29,24 @@ fn keys(value: &Value) -> Vec<Expr> {
             vec![call("tag_rank", [sql()]), value.lexical(Kinds::ANY)]
         }
         Form::Id => {
-            let rank = stored(&sql(), |terms| {
-                Select::of([call("sort_rank", [terms.column("kind")])])
-            });
-            let number = if_typed_in_dictionary(&sql(), |terms| {
-                coalesce([
-                    terms.column("exact"),
-                    terms.column("approx").cast(Type::Text).cast(Type::Numeric),
-                ])
-            });
-            let text = stored(&sql(), |terms| {
-                Select::of([terms.column("lexical")])
-                    .filter(has_no_value(terms.column("exact"), terms.column("approx")))
-            });
+            let [rank, number, text] = term_keys(&name(value.unless_inline()).sql);
             vec![
                 coalesce([call("tag_rank", [sql()]), rank]),
                 coalesce([call("inline_sort_number", [sql()]), number]),
-                text.when(call("is_inline", [sql()]).negated()),
+                text,
             ]
         }
-        Form::Term { .. } => vec![
-            call("sort_rank", [sql().field("kind")]),
-            call("sort_number", [sql()]),
-            sql()
-                .field("lexical")
-                .when(has_no_value(sql().field("exact"), sql().field("approx"))),
-        ],
+        Form::Term { .. } => term_keys(&value.sql).into(),
     }
+}
+
+fn term_keys(term: &Expr) -> [Expr; 3] {
+    let field = |name| term.clone().field(name);
+    // Equal values tie, so that the next key decides. Only a term without a value sorts by its text.
+    let has_no_value = (field("exact").missing()).infix("AND", field("approx").missing());
+    [
+        call("sort_rank", [field("kind")]),
+        call("sort_number", [term.clone()]),
+        field("lexical").when(has_no_value),
+    ]
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use quadrille_model::{Scope, TermId};
+use quadrille_model::{Scope, Tag, TermId};
 
 use super::estimate::{Estimate, HEAP_ROW, INDEX_ROW, PROBE};
 use super::{Quad, Slot, Step, VariableSet};
@@ -31,6 +31,8 @@ pub(crate) struct Figures {
     matches: f64,
     /// `objects` as counted, whatever they are joined to.
     distinct_objects: f64,
+    /// The part of `quads` whose object is a typed literal of the dictionary.
+    typed: f64,
 }
 
 /// The quads assumed for a predicate that is newer than the statistics.
@@ -63,6 +65,8 @@ impl Figures {
                 sum(|one| one.objects),
             );
             figures.distinct_objects = figures.objects;
+            let typed = |one: &&PredicateStatistics| with_object_in(one, &[Tag::Typed.ids()]);
+            figures.typed = measured.iter().map(typed).sum();
             if quad.object_recurs && !measured.is_empty() {
                 // The other pattern brings each object as often as it occurs, so frequent ones dominate.
                 figures.objects = figures.quads / sum(|one| one.object_company);
@@ -117,7 +121,18 @@ impl Figures {
             objects,
             matches: total,
             distinct_objects: objects,
+            typed: 0.0,
         }
+    }
+
+    /// How many different subjects, predicates or objects there are.
+    pub(super) fn distinct(&self, position: usize) -> f64 {
+        [self.subjects, self.predicates, self.distinct_objects][position]
+    }
+
+    /// The share of the matches whose value at this position only the dictionary can tell.
+    pub(super) fn typed_share(&self, position: usize) -> f64 {
+        [0.0, 0.0, (self.typed / self.matches).min(1.0)][position]
     }
 }
 

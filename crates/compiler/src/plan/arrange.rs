@@ -4,9 +4,10 @@
 use quadrille_syntax::algebra::Variable;
 
 use super::estimate::Estimate;
+use super::repeats::evaluate_once;
 use super::schedule::{Choice, Entry, schedule};
 use super::{
-    Closure, Combination, Combine, Figures, Method, Node, Plan, Quad, Scalar, Select, Slot, Step,
+    Closure, Combination, Combine, Figures, Method, Node, Plan, Quad, Scalar, Slot, Step,
     VariableSet,
 };
 use crate::{Statistics, descend};
@@ -121,7 +122,8 @@ pub(super) fn arrange(plan: &mut Plan, given: &Given<'_>) {
 
 fn arrange_steps(steps: &mut Vec<Step>, given: &Given<'_>) -> Estimate {
     let uncertain = given.substituted.difference(&given.fixed);
-    let schedule = schedule(steps, &given.bound(), &uncertain, given.wanted);
+    let mut schedule = schedule(steps, &given.bound(), &uncertain, given.wanted);
+    evaluate_once(steps, &mut schedule.entries, &given.bound(), given.wanted);
     let mut unordered: Vec<_> = steps.drain(..).map(Some).collect();
     let (mut certain, mut possible) = <(VariableSet, VariableSet)>::default();
     for entry in schedule.entries {
@@ -225,8 +227,8 @@ fn arrange_closure(closure: &mut Closure, given: &Given<'_>) {
             unknown_graph.map(|id| Plan::graphs(&closure.graph, id, Slot::Any))
         }
         (false, true) if unknown_graph.is_none() => None,
-        (false, false) => Some(distinct(closure.step.clone(), &origin)),
-        _ => Some(distinct(nodes(closure, start, given.statistics), &origin)),
+        (false, false) => Some(closure.step.clone().distinct(origin.iter())),
+        _ => Some(nodes(closure, start, given.statistics).distinct(origin.iter())),
     };
     let outside = Given::nothing(given.statistics).repeated(given.evaluations);
     if let Some(seeds) = &mut closure.seeds {
@@ -239,13 +241,6 @@ fn arrange_closure(closure: &mut Closure, given: &Given<'_>) {
         &mut closure.step,
         &outside.substituting(&origin, &origin).repeated(10.0),
     );
-}
-
-fn distinct(plan: Plan, variables: &VariableSet) -> Plan {
-    Plan::new(Node::Select(Box::new(Select::distinct(
-        plan,
-        variables.clone(),
-    ))))
 }
 
 /// The subjects and objects of the active graph.

@@ -7,8 +7,8 @@ use quadrille_syntax::algebra::{Function, TermPattern};
 
 use super::lower::Lowering;
 use super::{
-    ActiveGraph, Closure, Combination, Node, Operation, Output, Plan, Quad, Scalar, Select, Slot,
-    Step, Template,
+    ActiveGraph, Closure, Combination, Node, Operation, Output, Plan, Quad, Scalar, Slot, Step,
+    Template,
 };
 
 impl Lowering<'_> {
@@ -20,13 +20,6 @@ impl Lowering<'_> {
             each: None,
         };
         let [target, from, to, subject, predicate, object] = std::array::from_fn(|_| self.fresh());
-        let only = |variable| [variable].into_iter().collect();
-        let distinct = |plan, variable| {
-            Plan::new(Node::Select(Box::new(Select::distinct(
-                plan,
-                only(variable),
-            ))))
-        };
         let quad = |slots| Plan::new(Node::Quad(Box::new(Quad::new(slots, &graph))));
 
         let (mut named, mut found) = (Vec::new(), Vec::new());
@@ -56,7 +49,7 @@ impl Lowering<'_> {
             Operation::Bound,
             vec![Scalar::Variable(target)],
         ));
-        let targets = distinct(Plan::new(Node::Union(sources)).then(bound), target);
+        let targets = (Plan::new(Node::Union(sources)).then(bound)).distinct([target]);
 
         let to_blank = Step::Filter(Scalar::call(Function::IsBlank, [Scalar::Variable(to)]));
         let closure = Plan::new(Node::Closure(Box::new(Closure {
@@ -69,10 +62,9 @@ impl Lowering<'_> {
             repeats: true,
             seeds: None,
         })));
-        let subjects = distinct(
-            targets.then(Step::combine(Combination::Lateral, closure.into_pipeline())),
-            subject,
-        );
+        let subjects = targets
+            .then(Step::combine(Combination::Lateral, closure.into_pipeline()))
+            .distinct([subject]);
         let triple = [subject, predicate, object].map(Slot::Variable);
         let triples = quad(triple.clone()).into_pipeline();
         let output = Output::Triples {

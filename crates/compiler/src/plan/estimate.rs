@@ -12,7 +12,7 @@ pub(super) const INDEX_ROW: f64 = 0.1;
 pub(super) const HEAP_ROW: f64 = 0.15;
 pub(super) const HASH_ROW: f64 = 0.12;
 /// A function that reads the dictionary or is written in PL/pgSQL, as most are.
-const CALL: f64 = 4.0;
+pub(super) const CALL: f64 = 4.0;
 
 /// From here on, a hash table beats a sort, and a cache of terms pays for itself.
 const MANY_ROWS: f64 = 2_000.0;

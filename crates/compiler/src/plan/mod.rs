@@ -19,6 +19,7 @@ mod forms;
 mod lower;
 mod paths;
 mod prune;
+mod repeats;
 mod scalar;
 mod schedule;
 mod signature;
@@ -300,17 +301,6 @@ impl Aggregation {
 }
 
 impl Select {
-    fn distinct(inner: Plan, projection: VariableSet) -> Self {
-        Self {
-            inner: inner.into_pipeline(),
-            order: Vec::new(),
-            projection,
-            distinct: true,
-            offset: 0,
-            limit: None,
-        }
-    }
-
     pub(crate) fn is_sliced(&self) -> bool {
         self.offset > 0 || self.limit.is_some()
     }

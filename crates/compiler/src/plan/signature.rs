@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use quadrille_syntax::algebra::{SetFunction, Variable};
 
 use super::{
-    ActiveGraph, Aggregation, Combination, Graphs, Node, Operation, Plan, Scalar, Slot, Step,
-    VariableSet,
+    ActiveGraph, Aggregation, Combination, Graphs, Node, Operation, Plan, Scalar, Select, Slot,
+    Step, VariableSet,
 };
 
 impl Plan {
@@ -168,6 +168,18 @@ impl Plan {
             }
             _ => self.then(Step::combine(Combination::Join, right)),
         }
+    }
+
+    /// Each combination of these variables' values once.
+    pub(super) fn distinct(self, variables: impl IntoIterator<Item = Variable>) -> Self {
+        Self::new(Node::Select(Box::new(Select {
+            inner: self.into_pipeline(),
+            order: Vec::new(),
+            projection: variables.into_iter().collect(),
+            distinct: true,
+            offset: 0,
+            limit: None,
+        })))
     }
 
     /// Whether one of the plans that this pipeline joins has an ORDER BY.

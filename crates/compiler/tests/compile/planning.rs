@@ -53,6 +53,27 @@ fn an_optional_part_precedes_a_join_that_multiplies_but_never_the_first() {
 }
 
 #[test]
+fn an_expression_meets_each_value_once_where_values_repeat() {
+    let with = |pattern, limit| {
+        plan(&format!(
+            "SELECT * {{ {pattern} FILTER(CONTAINS(STR(?x), 'a')) }} {limit}"
+        ))
+    };
+    for pattern in ["?b :language ?x", "?b ?x ?o", "GRAPH ?g { ?b :topic ?x }"] {
+        let plan = with(pattern, "");
+        assert!(comes_first(&plan, "filter", "join ?b"), "{plan}");
+    }
+    for (pattern, limit) in [
+        ("?b :title ?x", ""),
+        ("?x :language :english", ""),
+        ("?b :topic ?x", "LIMIT 10"),
+    ] {
+        let plan = with(pattern, limit);
+        assert!(!plan.contains("distinct"), "{plan}");
+    }
+}
+
+#[test]
 fn a_large_not_exists_is_hashed_and_a_small_one_looked_up() {
     let with = |author| {
         plan(&format!(

@@ -14,7 +14,7 @@ SELECT quadrille.attach_partition(1);
 TRUNCATE quadrille.store, quadrille.partitions, quadrille.graphs CASCADE;
 
 INSERT INTO quadrille.migrations VALUES
-    ('0001_initial', '3f998c68b2df5e6487fada8ee77c74ea15aba3bb4ce0752798073982da44134d', '2026-12-25 03:18:47.196715+00');
+    ('0001_initial', '592106f924ba0326aee88b26860a623289c6a6f7ad6fca5f92a3709c7aed6dfa', '2026-12-25 03:18:47.196715+00');
 
 INSERT INTO quadrille.terms VALUES
     ('1', '53649cd4-4dec-e199-ae39-25240e5905ab', NULL, '2', NULL, 'urn:terms', NULL, NULL),
