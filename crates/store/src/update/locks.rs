@@ -1,6 +1,8 @@
 //! Which graphs a request reads and writes. It locks them all before its first operation, so that
 //! concurrent requests act as if run one at a time. If they cannot be listed, it runs alone.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use oxrdf::{GraphName, Term};
 use quadrille_compiler::Needs;
 use quadrille_syntax::algebra::{Modify, TermPattern, TermTemplate};
@@ -16,6 +18,7 @@ pub(super) struct Locks<'a> {
     intent: Intent<'a>,
     /// Names that a WHERE reads as graphs, unless they turn out to be groups.
     possible_groups: Vec<GraphName>,
+    has_begun: AtomicBool,
 }
 
 impl<'a> Locks<'a> {
@@ -31,6 +34,7 @@ impl<'a> Locks<'a> {
                 ..Intent::default()
             },
             possible_groups: Vec::new(),
+            has_begun: AtomicBool::new(false),
         };
         for operation in operations {
             let intent = &mut locks.intent;
@@ -105,32 +109,36 @@ impl<'a> Locks<'a> {
         }
     }
 
+    /// A second attempt runs alone. Computed terms are locked in no order, so requests that share
+    /// them could otherwise deadlock again and again.
     pub(super) async fn begin<'s>(
         &self,
         store: &'s Store,
         caller: &'s Caller,
     ) -> Result<WriteTransaction<'s>, Error> {
-        let mut transaction = store.begin_write(caller, &self.intent).await?;
-        if self.intent.exclusive || self.possible_groups.is_empty() {
-            return Ok(transaction);
+        if !self.has_begun.swap(true, Ordering::Relaxed) {
+            let mut transaction = store.begin_write(caller, &self.intent).await?;
+            if self.suffice(&mut transaction).await? {
+                return Ok(transaction);
+            }
+            transaction.connection.end("ROLLBACK").await?;
+            transaction.connection.release();
         }
-        // The lock on a name also keeps a group of that name from being made.
-        let names = transaction.name_ids(&self.possible_groups).await?;
-        let reads_group: bool = sqlx::query_scalar(
-            "SELECT EXISTS (SELECT FROM quadrille.groups WHERE name = ANY ($1))",
-        )
-        .bind(names)
-        .fetch_one(&mut *transaction.connection)
-        .await?;
-        if !reads_group {
-            return Ok(transaction);
-        }
-        transaction.connection.end("ROLLBACK").await?;
-        transaction.connection.release();
         let alone = Intent {
             exclusive: true,
             ..self.intent.clone()
         };
         store.begin_write(caller, &alone).await
+    }
+
+    /// They do unless a WHERE reads a group. The lock on a name keeps such a group from being made.
+    async fn suffice(&self, transaction: &mut WriteTransaction<'_>) -> Result<bool, Error> {
+        if self.intent.exclusive || self.possible_groups.is_empty() {
+            return Ok(true);
+        }
+        let names = transaction.name_ids(&self.possible_groups).await?;
+        let no_group = "SELECT NOT EXISTS (SELECT FROM quadrille.groups WHERE name = ANY ($1))";
+        let no_group = sqlx::query_scalar(no_group).bind(names);
+        Ok(no_group.fetch_one(&mut *transaction.connection).await?)
     }
 }
