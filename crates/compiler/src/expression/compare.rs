@@ -3,6 +3,7 @@
 use quadrille_model::{Kind, Tag, TermId, TermRow};
 use quadrille_syntax::algebra::Comparison;
 
+use super::numbers::Shortcut;
 use super::{Form, Kinds, Value};
 use crate::Parameter;
 use crate::sql::{
@@ -74,7 +75,7 @@ pub(super) fn compare(comparison: Comparison, left: &Value, right: &Value) -> Ex
     if let (Some((a, _)), Some((b, _))) = (left.exact_integer(), right.exact_integer()) {
         return a.infix(operator, b);
     }
-    let (a, b) = (left.to_term(), right.to_term());
+    let (a, b) = (left.to_general_term(), right.to_general_term());
     // `compare` is 2 for NaN, which must fail every test, so `>` is asked as `<`.
     let general = match comparison {
         Comparison::Equal => call("equal", [a, b]),
@@ -112,35 +113,39 @@ fn shortcuts(operator: &'static str, left: &Value, right: &Value) -> Vec<Expr> {
             [a.clone(), b.clone()],
         );
         shortcuts.push(a.infix(operator, b).when(decides));
-    } else if let (Some((a, _)), Some((b, _))) = (left.integer_shortcut(), right.integer_shortcut())
-    {
+    } else if let Some((a, b)) = integer(left).zip(integer(right)) {
         shortcuts.push(a.infix(operator, b));
     }
-    let numbers = inline_numbers(left, right)
-        .or_else(|| inline_numbers(right, left).map(|(id, constant)| (constant, id)));
+    let numbers = (exact(left).zip(exact(right)))
+        .or_else(|| against_constant(left, right))
+        .or_else(|| against_constant(right, left).map(|(value, constant)| (constant, value)));
     shortcuts.extend(numbers.map(|(a, b)| a.infix(operator, b)));
     shortcuts
 }
 
-/// An inline integer or decimal and a numeric constant, in one SQL type.
-fn inline_numbers(id: &Value, constant: &Value) -> Option<(Expr, Expr)> {
-    let (Form::Id, true, Form::Constant(constant)) = (&id.form, id.is_atomic(), &constant.form)
-    else {
+fn integer(value: &Value) -> Option<Expr> {
+    Shortcut::of(value)?.integer
+}
+
+fn exact(value: &Value) -> Option<Expr> {
+    Some(Shortcut::of(value)?.exact)
+}
+
+/// A value's shortcut and a numeric constant that has none, in one SQL type.
+fn against_constant(value: &Value, constant: &Value) -> Option<(Expr, Expr)> {
+    let Form::Constant(constant) = &constant.form else {
         return None;
     };
-    let (row, inline) = (
-        TermRow::of(constant.term()?.as_ref()),
-        call("inline_exact", [id.sql.clone()]),
-    );
+    let (row, exact) = (TermRow::of(constant.term()?.as_ref()), exact(value)?);
     let read = |digits: &str, as_type| Expr::text(digits).cast(as_type).once();
     match row.kind {
-        Kind::Integer | Kind::Decimal => Some((inline, read(row.exact?.as_str(), Type::Numeric))),
+        Kind::Integer | Kind::Decimal => Some((exact, read(row.exact?.as_str(), Type::Numeric))),
         Kind::Double => {
             let number = row
                 .approx
                 .filter(|number| number.is_normal() || *number == 0.0)?;
             Some((
-                inline.cast(Type::Float),
+                exact.cast(Type::Float),
                 read(&format!("{number:e}"), Type::Float),
             ))
         }
@@ -189,9 +194,7 @@ fn is_in_constants(needle: &Value, ids: Vec<TermId>, texts: Vec<Option<String>>)
         match Some(ids[0].tag()).filter(|tag| ids.iter().all(|id| id.tag() == *tag)) {
             Some(Tag::Iri | Tag::LangString) => return needle.if_bound(same),
             Some(Tag::String) => Some(needle.is_one_of(Kinds::RESOURCE.or(Kinds::TEXT))),
-            Some(Tag::Integer) => needle
-                .integer_shortcut()
-                .map(|(integer, _)| integer.present()),
+            Some(Tag::Integer) => integer(needle).map(Expr::present),
             _ => None,
         };
     let terms = Source::Function(builtin("unnest", [terms.into_array()]), Vec::new());

@@ -67,11 +67,21 @@ impl Value {
             Form::Boolean => call("boolean_id", [sql]),
             Form::Integer { .. } if self.has_id() => call("integer_id", [sql.cast(Type::BigInt)]),
             Form::Iri => call("iri_id", [sql]),
-            _ => call("term_id", [self.settled().to_term()]),
+            _ => call("term_id", [self.to_term()]),
         }
     }
 
     pub(crate) fn to_term(&self) -> Expr {
+        match &self.form {
+            Form::Term {
+                shortcut: Some(shortcut),
+            } => shortcut.term_or(self.sql.clone()),
+            _ => self.to_general_term(),
+        }
+    }
+
+    /// The term, for where its shortcut has been tried already.
+    pub(super) fn to_general_term(&self) -> Expr {
         let sql = self.sql.clone();
         match &self.form {
             Form::Unbound => Expr::null(Type::Term),
@@ -246,18 +256,6 @@ impl Value {
                 ))
             }
             _ => None,
-        }
-    }
-
-    /// The value where it is an integer that is cheap to get at, and NULL elsewhere.
-    pub(super) fn integer_shortcut(&self) -> Option<(Expr, u32)> {
-        match &self.form {
-            Form::Id if self.is_atomic() => Some((
-                call("inline_integer", [self.sql.clone()]),
-                Form::INLINE_BITS,
-            )),
-            Form::Term { shortcut } => shortcut.clone(),
-            _ => self.exact_integer(),
         }
     }
 

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use quadrille_model::Tag;
 
+use super::numbers::Shortcut;
 use crate::plan::Constant;
-use crate::sql::{Alias, Expr, Join, Name, Select, Type, call, coalesce};
+use crate::sql::{Alias, Expr, Join, Name, Select, Type, coalesce};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Value {
@@ -37,9 +38,9 @@ pub(crate) enum Form {
     Tagged {
         language: Expr,
     },
-    /// A `quadrille.term`. The shortcut, where it is not NULL, is the same value as an integer.
+    /// A `quadrille.term`.
     Term {
-        shortcut: Option<(Expr, u32)>,
+        shortcut: Option<Shortcut>,
     },
 }
 
@@ -234,12 +235,6 @@ impl Value {
                 .map_or_else(|| Expr::null(Type::BigInt), |(sql, _)| sql),
             (Form::Boolean, _) => self.sql.clone(),
             (Form::Iri | Form::String, _) => self.lexical(self.kinds),
-            (
-                _,
-                Form::Term {
-                    shortcut: Some((integer, _)),
-                },
-            ) => coalesce([call("integer_term", [integer.clone()]), self.sql.clone()]),
             _ => self.to_term(),
         };
         Self {

@@ -22,6 +22,16 @@ pub(crate) fn print(query: &Query, deferred: &[NamedNode]) -> (String, Vec<Param
     (printer.out, printer.parameters)
 }
 
+impl Expr {
+    /// Whether this may be written a few times. Were any expression, nesting would multiply the copies.
+    pub(crate) fn is_short(&self) -> bool {
+        const MOST_BYTES: usize = 500;
+        let mut printer = Printer::default();
+        printer.expr(self);
+        printer.out.len() <= MOST_BYTES
+    }
+}
+
 /// Indentation stops here, or deep nesting would make the text quadratic.
 const DEEPEST_INDENT: usize = 24;
 

@@ -107,6 +107,8 @@ fn a_statement_grows_in_proportion_to_the_nesting() {
         "STRAFTER(#, ?t)",
         "CONCAT(#, ?t)",
         "(# + ?t)",
+        "STRLEN(STR(# * ?t))",
+        "STRLEN(IF(# < ?t, ?t, 'a'))",
         "IF(#, ?t, 1)",
         "LANG(#)",
     ] {
