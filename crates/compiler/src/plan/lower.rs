@@ -144,7 +144,11 @@ impl<'a> Lowering<'a> {
                 let inner = self.pattern(inner, graph)?;
                 self.extend(inner, *variable, expression, graph)?
             }
-            Pattern::Graph { name, inner } => self.graph(name, inner)?,
+            Pattern::Graph { name, inner } => match self.graph(name, inner)? {
+                // It does not read the graph around it, but draws new random values in each.
+                plan if plan.volatile && graph.each.is_some() => graph.in_each(plan),
+                plan => plan,
+            },
             Pattern::Values(values) => self.values(values),
             Pattern::Group {
                 inner,
@@ -471,9 +475,7 @@ impl ActiveGraph {
     }
 
     fn in_each(&self, plan: Plan) -> Plan {
-        self.apply(
-            Plan::unit(),
-            Step::combine(Combination::Lateral, plan.into_pipeline()),
-        )
+        let evaluate = Step::combine(Combination::Lateral, plan.into_pipeline());
+        self.bind(Plan::unit()).then(evaluate)
     }
 }
