@@ -56,9 +56,10 @@ def run(options: argparse.Namespace) -> int:
         return work / "figures" / f"{store.lower()}-{part}.json"
 
     errors = []
-    for store in stores:
-        trial = Trial(store, dataset, options.work, options.seconds, options.timeout)
-        for part in parts:
+    # Part by part, so that the figures of a row are close in time: a shared machine's speed drifts.
+    for part in parts:
+        for store in stores:
+            trial = Trial(store, dataset, options.work, options.seconds, options.timeout)
             progress(f"{store.name}: {part}")
             saved(store.name, part).unlink(missing_ok=True)
             try:
