@@ -3,7 +3,7 @@
 use quadrille_model::{Kind, Tag, TermId, TermRow};
 use quadrille_syntax::algebra::Comparison;
 
-use super::numbers::Shortcut;
+use super::numbers::{Shortcut, read};
 use super::{Form, Kinds, Value};
 use crate::Parameter;
 use crate::sql::{
@@ -95,6 +95,11 @@ pub(super) fn compare(comparison: Comparison, left: &Value, right: &Value) -> Ex
 /// Comparisons that need no dictionary, each NULL where it does not apply.
 fn shortcuts(operator: &'static str, left: &Value, right: &Value) -> Vec<Expr> {
     let mut shortcuts = Vec::new();
+    let [(left_integer, left_exact), (right_integer, right_exact)] =
+        [left, right].map(|value| match Shortcut::of(value) {
+            Some(number) => (number.integer, Some(number.exact)),
+            None => (None, None),
+        });
     let offers_id = |value: &Value| match &value.form {
         Form::Constant(constant) => constant
             .id()
@@ -113,31 +118,25 @@ fn shortcuts(operator: &'static str, left: &Value, right: &Value) -> Vec<Expr> {
             [a.clone(), b.clone()],
         );
         shortcuts.push(a.infix(operator, b).when(decides));
-    } else if let Some((a, b)) = integer(left).zip(integer(right)) {
+    } else if let Some((a, b)) = left_integer.zip(right_integer) {
         shortcuts.push(a.infix(operator, b));
     }
-    let numbers = (exact(left).zip(exact(right)))
-        .or_else(|| against_constant(left, right))
-        .or_else(|| against_constant(right, left).map(|(value, constant)| (constant, value)));
+    let numbers = match (left_exact, right_exact) {
+        (Some(a), Some(b)) => Some((a, b)),
+        (Some(a), None) => against_constant(a, right),
+        (None, Some(b)) => against_constant(b, left).map(|(b, a)| (a, b)),
+        (None, None) => None,
+    };
     shortcuts.extend(numbers.map(|(a, b)| a.infix(operator, b)));
     shortcuts
 }
 
-fn integer(value: &Value) -> Option<Expr> {
-    Shortcut::of(value)?.integer
-}
-
-fn exact(value: &Value) -> Option<Expr> {
-    Some(Shortcut::of(value)?.exact)
-}
-
-/// A value's shortcut and a numeric constant that has none, in one SQL type.
-fn against_constant(value: &Value, constant: &Value) -> Option<(Expr, Expr)> {
+/// A shortcut's number and a numeric constant that has no shortcut, in one SQL type.
+fn against_constant(exact: Expr, constant: &Value) -> Option<(Expr, Expr)> {
     let Form::Constant(constant) = &constant.form else {
         return None;
     };
-    let (row, exact) = (TermRow::of(constant.term()?.as_ref()), exact(value)?);
-    let read = |digits: &str, as_type| Expr::text(digits).cast(as_type).once();
+    let row = TermRow::of(constant.term()?.as_ref());
     match row.kind {
         Kind::Integer | Kind::Decimal => Some((exact, read(row.exact?.as_str(), Type::Numeric))),
         Kind::Double => {
@@ -194,7 +193,9 @@ fn is_in_constants(needle: &Value, ids: Vec<TermId>, texts: Vec<Option<String>>)
         match Some(ids[0].tag()).filter(|tag| ids.iter().all(|id| id.tag() == *tag)) {
             Some(Tag::Iri | Tag::LangString) => return needle.if_bound(same),
             Some(Tag::String) => Some(needle.is_one_of(Kinds::RESOURCE.or(Kinds::TEXT))),
-            Some(Tag::Integer) => integer(needle).map(Expr::present),
+            Some(Tag::Integer) => Shortcut::of(needle)
+                .and_then(|it| it.integer)
+                .map(Expr::present),
             _ => None,
         };
     let terms = Source::Function(builtin("unnest", [terms.into_array()]), Vec::new());

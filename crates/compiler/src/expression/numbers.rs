@@ -39,7 +39,7 @@ impl Shortcut {
                 let bits = u32::try_from(4 * digits.as_str().len()).ok()?;
                 Some(Self {
                     integer: None,
-                    exact: Expr::text(digits.as_str()).cast(Type::Numeric).once(),
+                    exact: read(digits.as_str(), Type::Numeric),
                     bits: bits.max(Form::INLINE_BITS),
                 })
             }
@@ -90,8 +90,7 @@ impl Shortcut {
 }
 
 pub(super) fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Value {
-    let on =
-        |read: fn(&Value) -> Option<Shortcut>| Shortcut::apply(operator, read(left)?, read(right)?);
+    let on = |of: fn(&Value) -> Option<Shortcut>| Shortcut::apply(operator, of(left)?, of(right)?);
     if let Some(Shortcut {
         integer: Some(sql),
         bits,
@@ -116,6 +115,11 @@ pub(super) fn arithmetic(operator: Operator, left: &Value, right: &Value) -> Val
         form: Form::Term { shortcut },
         ..Value::typed(call(function, [left, right].map(operand)))
     }
+}
+
+/// A constant's digits as a number, converted once for the statement.
+pub(super) fn read(digits: &str, as_type: Type) -> Expr {
+    Expr::text(digits).cast(as_type).once()
 }
 
 /// A number of any type as `float8`.

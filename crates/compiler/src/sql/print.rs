@@ -23,7 +23,7 @@ pub(crate) fn print(query: &Query, deferred: &[NamedNode]) -> (String, Vec<Param
 }
 
 impl Expr {
-    /// Whether this may be written a few times. Were any expression, nesting would multiply the copies.
+    /// Whether this may be written a few times. Without a limit, nesting would multiply the copies.
     pub(crate) fn is_short(&self) -> bool {
         const MOST_BYTES: usize = 500;
         let mut printer = Printer::default();
