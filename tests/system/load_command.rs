@@ -101,7 +101,7 @@ fn replace_replaces_only_the_graphs_that_the_load_brings() {
             "<urn:6> <urn:c>"
         ]
     );
-    load(&["--graph", "urn:quadrille:all"], triple("1")).assert_failure(1, "for a set");
+    load(&["--graph", "urn:quadrille:all"], triple("1")).assert_failure(1, "is reserved for a set");
     load(&["--graph", "relative"], triple("1")).assert_failure(2, "not an absolute IRI");
 }
 

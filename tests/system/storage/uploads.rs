@@ -238,7 +238,10 @@ fn set_iris_are_refused_and_aliases_mean_the_unnamed_graph() {
         "tag:stardog:api:context:all",
     ] {
         post(set).assert_problem(400, "set-not-writable");
-        assert!(in_sql(set).unwrap_err().contains("for a set"), "{set}");
+        assert!(
+            in_sql(set).unwrap_err().contains("is reserved for a set"),
+            "{set}"
+        );
     }
     for alias in [
         "urn:x-rdflib:default",
