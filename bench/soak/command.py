@@ -51,6 +51,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     # At its default size the cache would still be filling at the end, which looks like a leak.
     os.environ.setdefault("QUADRILLE_STORE_CACHE_MEGABYTES", "2")
+    # Likewise the log, which grows with each commit until the first ones expire.
+    os.environ.setdefault("QUADRILLE_STORE_WRITE_LOG_KEEP_DAYS", str(1 / 24 / 60))
     store = Quadrille(options.quadrille, options.work / "soak")
     entities = Entities(options.graphs)
     store.load_lines(entities.quads())

@@ -7,17 +7,18 @@ use tokio::time::{Instant, sleep};
 use super::Maintenance;
 use crate::Error;
 
-/// A round leaves the rest to a later one when it has found nothing for this long.
-const FRUITLESS: Duration = Duration::from_secs(1);
+/// A round leaves the rest to a later one after so many steps that find nothing. Counted by time, a collection would
+/// all but stand still on a busy machine, which is where unused terms pile up.
+const FRUITLESS_STEPS: u32 = 100;
 
-const POLL: Duration = Duration::from_millis(50);
+const POLL: Duration = Duration::from_millis(20);
 
 impl Maintenance {
     /// Begins a collection if one is due, or goes on with the one that has begun.
     pub(super) async fn collect_terms(&self, longest: Duration) -> Result<(), Error> {
         let started = Instant::now();
-        let mut last_find = started;
-        while started.elapsed() < longest && last_find.elapsed() < FRUITLESS {
+        let mut fruitless = 0;
+        while started.elapsed() < longest && fruitless < FRUITLESS_STEPS {
             let (stage, terms) = match self.collection_step().await {
                 Err(Error::Contended(_)) => ("waiting".into(), 0),
                 outcome => outcome?,
@@ -30,9 +31,7 @@ impl Maintenance {
                 }
                 _ => {}
             }
-            if terms > 0 {
-                last_find = Instant::now();
-            }
+            fruitless = if terms > 0 { 0 } else { fruitless + 1 };
         }
         Ok(())
     }

@@ -28,11 +28,9 @@ impl Maintenance {
     /// Rewrites the sparse tables and indexes whose copies fit, the smallest first. Their readers wait meanwhile.
     pub(super) async fn reclaim_space(&self) -> Result<(), Error> {
         let mut transaction = self.cluster.transaction().await?;
-        let deleted = sqlx::query_scalar(include_str!("deleted_rows.sql"));
-        let deleted: i64 = deleted.fetch_one(&mut *transaction).await?;
-        let horizon = "SELECT pg_snapshot_xmin(now)::text::bigint, pg_snapshot_xmax(now)::text::bigint FROM pg_current_snapshot() AS now";
-        let (oldest, next): (i64, i64) =
-            sqlx::query_as(horizon).fetch_one(&mut *transaction).await?;
+        let progress = sqlx::query_as(include_str!("deleted_rows.sql"));
+        let (deleted, oldest, next): (i64, i64, i64) =
+            progress.fetch_one(&mut *transaction).await?;
         let mut state = self.reclamation.lock().await;
         let deleted = match *state {
             Reclamation::Due { deleted, after } if oldest >= after => deleted,
