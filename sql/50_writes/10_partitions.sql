@@ -6,17 +6,34 @@ RETURN uuid_hash_extended(gen_random_uuid(), 0);
 CREATE OR REPLACE FUNCTION quadrille.partition_table(part integer) RETURNS text LANGUAGE sql IMMUTABLE
 RETURN 'quadrille.quads_' || part::text;
 
+-- The table lacks the columns that will be alike in all its rows, until `add_constant_columns`.
+CREATE OR REPLACE FUNCTION quadrille.stage_narrow_partition(lease uuid, part integer, has_several_graphs boolean)
+RETURNS integer LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO quadrille.partitions (part, state, lease) VALUES (part, 'staged', lease);
+    -- Autovacuum would only stand in the way until it is attached.
+    EXECUTE format(
+        'CREATE TABLE %s (s bigint NOT NULL, p bigint NOT NULL, o bigint NOT NULL %s) WITH (autovacuum_enabled = false)',
+        quadrille.partition_table(part), CASE WHEN has_several_graphs THEN ', graph_id bigint NOT NULL' END);
+    -- Without it, a publication for all tables would forbid deleting.
+    EXECUTE format('ALTER TABLE %s REPLICA IDENTITY FULL', quadrille.partition_table(part));
+    RETURN part;
+END $$;
+
+-- For the rows that are there already, PostgreSQL stores an added column's default once, and keeps it when the default is
+-- dropped. The check spares ATTACH a scan.
+CREATE OR REPLACE FUNCTION quadrille.add_constant_columns(part integer, only_graph bigint) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('ALTER TABLE %1$s %2$s ADD part integer NOT NULL DEFAULT %3$s CHECK (part = %3$s)',
+                   quadrille.partition_table(part), 'ADD graph_id bigint NOT NULL DEFAULT ' || only_graph || ',', part);
+    EXECUTE format('ALTER TABLE %s ALTER graph_id DROP DEFAULT, ALTER part DROP DEFAULT', quadrille.partition_table(part));
+END $$;
+
 CREATE OR REPLACE FUNCTION quadrille.stage_partition(
     lease uuid, part integer DEFAULT nextval('quadrille.partition_ids')
 ) RETURNS integer LANGUAGE plpgsql AS $$
 BEGIN
-    INSERT INTO quadrille.partitions (part, state, lease) VALUES (part, 'staged', lease);
-    -- The check spares ATTACH a scan. Autovacuum would only stand in the way until then.
-    EXECUTE format(
-        'CREATE TABLE %s (LIKE quadrille.quads, CHECK (part = %s)) WITH (autovacuum_enabled = false)',
-        quadrille.partition_table(part), part);
-    -- Without it, a publication for all tables would forbid deleting.
-    EXECUTE format('ALTER TABLE %s REPLICA IDENTITY FULL', quadrille.partition_table(part));
+    PERFORM quadrille.add_constant_columns(quadrille.stage_narrow_partition(lease, part, true), NULL);
     RETURN part;
 END $$;
 
@@ -29,16 +46,15 @@ CREATE OR REPLACE FUNCTION quadrille.partition_indexes(part integer, has_several
 RETURNS TABLE (name text, statement text) LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT format('quadrille.quads_%s_%s', part, suffix),
-           format('CREATE %s quads_%s_%s ON %s (%s) WITH (fillfactor = %s)',
-                  kind, part, suffix, quadrille.partition_table(part), columns,
-                  CASE part WHEN 0 THEN 90 ELSE 100 END)
-    FROM (VALUES ('UNIQUE INDEX', 'spog', 's, p, o, graph_id', true),
-                 ('INDEX', 'posg', 'p, o, s, graph_id', true),
-                 ('INDEX', 'gspo', '(graph_id # 0), (s | 0), (p | 0), (o | 0)', has_several_graphs),
-                 ('INDEX', 'og', 'o, (graph_id | 0)', has_several_graphs),
-                 ('INDEX', 'gpo', 'graph_id, p, (o | 0)', has_several_graphs),
-                 ('INDEX', 'o', 'o', NOT has_several_graphs),
-                 ('INDEX', 'gp', 'graph_id, p', NOT has_several_graphs)) AS indexes (kind, suffix, columns, is_wanted)
+           format('CREATE %s quads_%s_%s ON %s %s', kind, part, suffix, quadrille.partition_table(part), keys)
+               || CASE WHEN keys ^@ '(' THEN format(' WITH (fillfactor = %s)', CASE part WHEN 0 THEN 90 ELSE 100 END) ELSE '' END
+    FROM (VALUES ('UNIQUE INDEX', 'spog', '(s, p, o, graph_id)', true),
+                 ('INDEX', 'posg', '(p, o, s, graph_id)', true),
+                 ('INDEX', 'gspo', '((graph_id # 0), (s | 0), (p | 0), (o | 0))', has_several_graphs),
+                 ('INDEX', 'og', '(o, (graph_id | 0))', has_several_graphs),
+                 ('INDEX', 'gpo', '(graph_id, p, (o | 0))', has_several_graphs),
+                 ('INDEX', 'o', '(o)', NOT has_several_graphs),
+                 ('INDEX', 'g', 'USING brin (graph_id)', NOT has_several_graphs)) AS indexes (kind, suffix, keys, is_wanted)
     WHERE is_wanted;
 END;
 

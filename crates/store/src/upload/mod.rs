@@ -17,6 +17,7 @@ mod term_cache;
 mod warnings;
 
 use std::io::Read;
+use std::num::NonZero;
 use std::sync::Arc;
 
 use oxrdf::GraphName;
@@ -125,7 +126,16 @@ pub struct Loader {
     pub(crate) recent_prefixes: Arc<RecentPrefixes>,
 }
 
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZero::get)
+}
+
 impl Loader {
+    /// How many one upload uses side by side.
+    fn connections(&self) -> usize {
+        cores().min(self.settings.write_connections.div_ceil(3))
+    }
+
     /// Stores all the documents or, on any error, none.
     ///
     /// `sources` is advanced and read on a blocking thread, one document after the other. So an

@@ -2,6 +2,8 @@
 
 use std::iter::zip;
 
+use futures::future::try_join_all;
+use oxrdf::Term;
 use tokio::task::spawn_blocking;
 
 use super::Loader;
@@ -67,8 +69,7 @@ impl<'a> Numbering<'a> {
         let mut places = uncached.clone();
         places.retain(|&place| ids[place].is_none());
         let unknown = at(&places);
-        let (interned, expectation) = retry(|| self.intern(batch, &unknown)).await?;
-        self.expectation = expectation;
+        let interned = self.intern_side_by_side(batch, &unknown).await?;
         zip(places, interned).for_each(|(place, id)| ids[place] = Some(id));
         let ids = ids.into_iter().collect::<Option<Vec<_>>>();
         let ids = ids.ok_or_else(|| Error::internal("a term got no id"))?;
@@ -76,6 +77,31 @@ impl<'a> Numbering<'a> {
             self.cache.insert(entries[place].hash, ids[place]);
         }
         Ok(ids)
+    }
+
+    /// One backend's upkeep of the dictionary's indexes is the slowest part of a load.
+    async fn intern_side_by_side(
+        &mut self,
+        batch: &Batch,
+        entries: &[&HashedTerm],
+    ) -> Result<Vec<i64>, Error> {
+        // A triple term must be entered with its parts, or after them.
+        let has_triples = entries.iter().any(|it| matches!(it.term, Term::Triple(_)));
+        let most = if has_triples {
+            1
+        } else {
+            self.loader.connections()
+        };
+        let shares = (entries.len() / self.loader.writer.bulk_terms().max(1)).clamp(1, most);
+        let share = |place: usize| {
+            &entries[entries.len() * place / shares..entries.len() * (place + 1) / shares]
+        };
+        let this = &*self;
+        let outcomes = (0..shares).map(|place| retry(move || this.intern(batch, share(place))));
+        let (ids, expectations): (Vec<_>, Vec<_>) =
+            try_join_all(outcomes).await?.into_iter().unzip();
+        self.expectation = expectations.into_iter().max().unwrap_or_default();
+        Ok(ids.concat())
     }
 
     async fn intern(

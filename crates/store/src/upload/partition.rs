@@ -1,17 +1,14 @@
 //! Filling a partition with an upload's quads.
 
-use std::num::NonZero;
-use std::thread;
-
 use futures::{StreamExt, TryStreamExt, stream};
 use quadrille_model::PartitionId;
 use sqlx::{AssertSqlSafe, Executor};
 
 use super::Loader;
 use super::lease::Lease;
-use super::{Progress, UploadMode, UploadOptions};
+use super::{Progress, UploadMode, UploadOptions, cores};
 use crate::Error;
-use crate::write::{Quads, StagedPartition, copy_quads};
+use crate::write::{Destination, Quads, StagedPartition, copy_quads};
 
 impl Loader {
     /// Returns `None` if the quads are better inserted where their graphs lie now.
@@ -44,25 +41,24 @@ impl Loader {
                 .fetch_one(&mut *transaction)
                 .await?;
         let id = PartitionId(part);
-        // FREEZE marks the pages as visible to all, so index-only scans work at once.
         copy_quads(
             &mut transaction,
-            id,
-            "binary, FREEZE",
+            Destination::Narrow(id),
             quads,
             &graph_ids,
             &|done, total| options.report(Progress::Writing { done, total }),
         )
         .await?;
-        transaction
-            .execute("SELECT pg_stat_force_next_flush()")
+        sqlx::query("SELECT quadrille.add_constant_columns($1, $2), pg_stat_force_next_flush()")
+            .bind(part)
+            .bind(graph_ids.first().filter(|_| graph_ids.len() == 1))
+            .execute(&mut *transaction)
             .await?;
         transaction.commit().await?;
 
         options.report(Progress::Indexing);
-        let cores = thread::available_parallelism().map_or(1, NonZero::get);
-        let at_once = cores.min(self.settings.write_connections.div_ceil(3));
-        let helpers = cores / at_once.min(indexes.len()) - 1;
+        let at_once = self.connections();
+        let helpers = cores() / at_once.min(indexes.len()) - 1;
         let builds = stream::iter(indexes).map(|statement| self.build_index(statement, helpers));
         builds.buffer_unordered(at_once).try_collect::<()>().await?;
 

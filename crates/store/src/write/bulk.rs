@@ -74,15 +74,7 @@ pub(super) async fn insert_in_place(
         .fetch_optional(&mut *connection)
         .await?;
     if let Some(graph_ids) = graph_ids {
-        copy_quads(
-            connection,
-            SHARED_PARTITION,
-            "binary",
-            quads,
-            &graph_ids,
-            progress,
-        )
-        .await?;
+        copy_quads(connection, Destination::Shared, quads, &graph_ids, progress).await?;
         record_members(connection, quads, SHARED_PARTITION).await?;
         return Ok(quads.total() as i64);
     }
@@ -117,11 +109,17 @@ async fn record_members(
     Ok(())
 }
 
-/// The partition holds no quad of these graphs yet.
+/// A table that holds no quad of the upload's graphs yet.
+#[derive(Clone, Copy)]
+pub(crate) enum Destination {
+    Shared,
+    /// Made in this transaction, without the columns that would be alike in all rows.
+    Narrow(PartitionId),
+}
+
 pub(crate) async fn copy_quads(
     connection: &mut PgConnection,
-    partition: PartitionId,
-    format: &str,
+    destination: Destination,
     quads: &Quads,
     graph_ids: &[i64],
     progress: OnProgress<'_>,
@@ -132,23 +130,32 @@ pub(crate) async fn copy_quads(
         .copied()
         .zip(graph_ids.iter().copied())
         .collect();
+    // FREEZE marks the pages as visible to all, so index-only scans work at once.
+    let (partition, columns, options) = match destination {
+        Destination::Shared => (SHARED_PARTITION, 5, ""),
+        Destination::Narrow(id) => (id, if graphs.len() > 1 { 4 } else { 3 }, ", FREEZE"),
+    };
     let mut graph = 0;
     let mut chunks = quads.sorted.clone().chunks(QUADS_PER_MESSAGE, move |keys| {
         let mut rows = CopyRows::default();
         for &[name, p, o, s] in keys {
             graph += usize::from(graphs[graph].0 != name);
-            rows.row(5);
-            for id in [s, p, o, graphs[graph].1] {
+            rows.row(columns);
+            for id in [s, p, o, graphs[graph].1]
+                .into_iter()
+                .take(columns as usize)
+            {
                 rows.field(id.to_be_bytes());
             }
-            rows.field(partition.0.to_be_bytes());
+            if matches!(destination, Destination::Shared) {
+                rows.field(partition.0.to_be_bytes());
+            }
         }
         rows.into_bytes()
     });
 
     let table = partition.table();
-    let statement =
-        format!("COPY quadrille.{table} (s, p, o, graph_id, part) FROM STDIN (FORMAT {format})");
+    let statement = format!("COPY quadrille.{table} FROM STDIN (FORMAT binary{options})");
     let mut copy = connection.copy_in_raw(&statement).await?;
     copy.send(CopyRows::HEADER).await?;
     let (mut done, total) = (0, quads.total());

@@ -35,7 +35,7 @@ pub(super) fn stored_terms<'a>(terms: impl Iterator<Item = TermRef<'a>>) -> Vec<
 }
 
 /// What an upload has learnt about its terms so far. If they are new, looking them up is a waste.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Expectation {
     #[default]
     Unknown,

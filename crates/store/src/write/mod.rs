@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 use futures::future::BoxFuture;
 
-pub(crate) use bulk::{Quads, StagedPartition, copy_quads};
+pub(crate) use bulk::{Destination, Quads, StagedPartition, copy_quads};
 pub(crate) use change::{GraphChange, Revision};
 pub(crate) use dictionary::{Expectation, HashedTerm, find_terms, intern_beforehand};
 pub(crate) use intent::Intent;
