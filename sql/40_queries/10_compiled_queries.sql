@@ -182,11 +182,11 @@ BEGIN
     END CASE;
 END $$;
 
--- No rows, but the planner expects `rows`. The subquery keeps it from seeing that there are none.
+-- No rows, but the planner expects `rows`. It cannot see that the test always fails.
 CREATE OR REPLACE FUNCTION quadrille.expected_rows(rows int) RETURNS SETOF int
 LANGUAGE sql STABLE PARALLEL SAFE
 BEGIN ATOMIC
-    SELECT n FROM generate_series(1, rows) n WHERE (SELECT false);
+    SELECT n FROM generate_series(1, rows) n WHERE now() IS NULL;
 END;
 
 CREATE OR REPLACE FUNCTION quadrille.is_numeric(kind smallint) RETURNS boolean

@@ -19,6 +19,7 @@ mod load;
 mod load_command;
 mod manual;
 mod mistakes;
+mod parallel;
 mod paths;
 mod planning;
 mod reasoning;

@@ -134,6 +134,7 @@ impl Request {
             sql,
             parameters,
             columns,
+            is_parallel: root.is_parallel,
             steps: (context.with_steps).then(|| root.plan.outline(&root.names, &tables)),
         })
     }

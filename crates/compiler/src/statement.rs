@@ -18,6 +18,8 @@ pub struct Statement {
     pub parameters: Vec<Parameter>,
     /// One per projected variable, or subject, predicate and object.
     pub columns: Vec<Column>,
+    /// Whether PostgreSQL should be allowed parallel workers. It is right without them too.
+    pub is_parallel: bool,
     /// The plan that the SQL follows.
     pub steps: Option<Steps>,
 }

@@ -79,7 +79,7 @@ impl Line {
             "posg" => "by predicate",
             "o" | "og" => "by object",
             "gspo" => "by graph and subject",
-            "gp" | "gpo" => "by graph and predicate",
+            "gpo" => "by graph and predicate",
             _ => "by reading the table",
         }));
         let details = Vec::from_iter(

@@ -20,6 +20,9 @@ pub struct TextRules {
     pub collations: HashMap<String, Collation>,
 }
 
+/// The characters that do not stand for themselves in a pattern.
+const SPECIAL: [char; 12] = ['\\', '|', '.', '?', '*', '+', '(', ')', '{', '[', '^', '$'];
+
 /// The constant operands of REGEX or REPLACE.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ConstantRegex {
@@ -55,9 +58,25 @@ impl ConstantRegex {
     pub fn as_search(&self) -> Option<(bool, &str)> {
         let text = self.pattern.strip_prefix('^');
         let (at_start, text) = (text.is_some(), text.unwrap_or(&self.pattern));
-        let is_plain = !text.contains(|c| r"\|.?*+(){[^$".contains(c));
+        let is_plain = !text.contains(SPECIAL);
         (is_plain && self.flags.is_empty() && self.replacement.is_none())
             .then_some((at_start, text))
+    }
+
+    /// A text with which every match begins, but for its case.
+    pub(crate) fn start(&self) -> Option<&str> {
+        let pattern = self.pattern.strip_prefix('^')?;
+        let (start, rest) = pattern.split_at(pattern.find(SPECIAL).unwrap_or(pattern.len()));
+        // Beyond ASCII, the flag and the text index fold case by different tables.
+        let keeps_start = |flag| flag == 's' || flag == 'i' && start.is_ascii();
+        if rest.contains('|') || self.replacement.is_some() || !self.flags.chars().all(keeps_start)
+        {
+            return None;
+        }
+        match rest.starts_with(['?', '*', '{']) {
+            true => start.strip_suffix(|_| true),
+            false => Some(start),
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use tokio::time::timeout;
 use crate::Error;
 use crate::error::within;
 use crate::position::{HostState, Position};
-use crate::session::SessionSetup;
+use crate::session::{ALLOW_WORKERS, SessionSetup};
 
 /// How long a dropped connection gets to become idle before it is closed.
 const SETTLING_TIME: Duration = Duration::from_millis(100);
@@ -278,6 +278,15 @@ impl Connection {
         let statements = self.setup().set_query_settings.clone();
         self.execute(AssertSqlSafe(statements)).await?;
         Ok(())
+    }
+
+    /// Lets the statements of this transaction have parallel workers. Begins one for reading if there is none.
+    pub async fn allow_workers(&mut self) -> Result<(), Error> {
+        let begin = match self.loan().in_transaction {
+            true => "",
+            false => &self.setup().begin_read,
+        };
+        self.start(format!("{begin}{ALLOW_WORKERS}").into()).await
     }
 
     /// Undoes [`Self::use_query_settings`].

@@ -21,6 +21,12 @@ const QUERY_SETTINGS: [(&str, &str); 9] = [
     ("extra_float_digits", "1"),
 ];
 
+/// For a statement that the compiler has found worth it. A shared hash table would gain little, and fail where
+/// shared memory is as scarce as in a container.
+pub(crate) const ALLOW_WORKERS: &str = "\
+    SET LOCAL max_parallel_workers_per_gather = DEFAULT; SET LOCAL parallel_setup_cost = 0; \
+    SET LOCAL min_parallel_index_scan_size = 0; SET LOCAL enable_parallel_hash = off";
+
 /// Writers reach rows by key. A plan made while a table was small must not scan it once it is large.
 const WRITE_SETTINGS: [(&str, &str); 3] = [
     ("jit", "off"),

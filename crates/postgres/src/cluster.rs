@@ -23,6 +23,7 @@ use nix::unistd::Pid;
 use crate::socket::Socket;
 use crate::{Account, Installation, SUPERUSER};
 
+const MALLOC_OPTIONS: &str = "GLIBC_TUNABLES";
 const POLL: Duration = Duration::from_millis(10);
 const QUIET_WAIT: Duration = Duration::from_secs(10);
 const LARGEST_LOG: u64 = 16 << 20;
@@ -176,6 +177,10 @@ impl Cluster {
         ]);
         for (name, value) in parameters {
             command.arg(format!("--{name}={value}"));
+        }
+        // On huge pages, a large hash table fills a fifth faster. Only glibc reads this.
+        if std::env::var_os(MALLOC_OPTIONS).is_none() {
+            command.env(MALLOC_OPTIONS, "glibc.malloc.hugetlb=1");
         }
         // Its own process group keeps Ctrl-C from it while other commands still use it.
         let mut child = command

@@ -67,7 +67,7 @@ fn log_sizes(disk_bytes: Option<u64>) -> [(&'static str, String); 2] {
     ]
 }
 
-fn scaled(memory_mib: u64, cores: u64) -> [(&'static str, String); 10] {
+fn scaled(memory_mib: u64, cores: u64) -> [(&'static str, String); 11] {
     let share = |divisor: u64, least, most| {
         let mib: u64 = memory_mib / divisor;
         format!("{}MB", mib.clamp(least, most))
@@ -84,6 +84,11 @@ fn scaled(memory_mib: u64, cores: u64) -> [(&'static str, String); 10] {
         ("wal_buffers", share(256, 1, 64)),
         ("max_worker_processes", cores.max(8).to_string()),
         ("max_parallel_workers", cores.to_string()),
+        // The backend that starts them works too.
+        (
+            "max_parallel_workers_per_gather",
+            (cores - 1).min(8).to_string(),
+        ),
         (
             "max_parallel_maintenance_workers",
             (cores / 2).min(8).to_string(),

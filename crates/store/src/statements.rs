@@ -24,6 +24,7 @@ const USUAL_BYTES: usize = 8 << 10;
 pub(crate) struct Compiled {
     pub(crate) sql: Arc<str>,
     pub(crate) parameters: Vec<Parameter>,
+    pub(crate) is_parallel: bool,
     pub(crate) deferred: Vec<NamedNode>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) columns: Arc<[Column]>,

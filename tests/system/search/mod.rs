@@ -107,6 +107,43 @@ fn a_limit_counts_only_what_the_user_may_read() {
 }
 
 #[test]
+fn the_index_serves_an_anchored_regex_without_changing_its_answers() {
+    let server = Server::builder()
+        .config("[store.write]\nlarge_load_triples = 1000")
+        .start();
+    server.load(&format!(
+        "{} <urn:g> {{ <urn:s> <urn:label> 'Heat pump', 'heat pumps'@en, 'HEATH', 'Hea', 'Heap', 'No\\nheat', 'a pump', 'Kelvin', '\u{212A}elvin' }}",
+        filler("urn:g")
+    ));
+    for (pattern, flags, is_indexed) in [
+        ("^Heat", "", true),
+        ("^heat p.*s$", "", true),
+        ("^heat", "i", true),
+        ("^kelvin", "i", true),
+        ("^Heat?", "", true),
+        ("^Heat{0,1}p", "", true),
+        ("^Heat|pump", "", false),
+        ("^heat", "m", false),
+        ("^H e a t", "x", false),
+        ("^He", "", false),
+    ] {
+        let query = |pattern: &str| {
+            format!(
+                "SELECT ?o FROM <urn:g> {{ ?s <urn:label> ?o FILTER REGEX(?o, '{pattern}', '{flags}') }}"
+            )
+        };
+        let expected = server.select_sorted(&query(&format!("({pattern})")));
+        assert!(!expected.is_empty(), "{pattern}");
+        assert_eq!(server.select_sorted(&query(pattern)), expected, "{pattern}");
+        assert_eq!(
+            uses_index(&server, &query(pattern)),
+            is_indexed,
+            "{pattern}"
+        );
+    }
+}
+
+#[test]
 fn the_index_serves_strstarts_without_changing_its_answers() {
     let server = Server::builder()
         .config("[store.write]\nlarge_load_triples = 1000")

@@ -87,10 +87,8 @@ impl Rows<'_> {
 
     /// The argument's value need not be atomic.
     pub(super) fn aggregate(&mut self, aggregation: &Aggregation) -> Value {
-        let count =
-            |aggregate: Aggregate| Value::integer(aggregate.done(), Form::INLINE_BITS).always();
         let (function, distinct, argument) = match aggregation {
-            Aggregation::Rows => return self.count(None),
+            Aggregation::Rows => return self.count(None, None),
             Aggregation::DistinctRows(variables) => {
                 let mut fields = vec![self.column(Expr::boolean(true))];
                 fields.extend(
@@ -98,7 +96,7 @@ impl Rows<'_> {
                         .iter()
                         .map(|variable| self.value(&self.solutions.value(*variable)).sql),
                 );
-                return count(Aggregate::builtin("count", [builtin("ROW", fields)]).distinct(true));
+                return count_distinct(builtin("ROW", fields));
             }
             Aggregation::Of {
                 function,
@@ -117,13 +115,10 @@ impl Rows<'_> {
             false => argument,
         };
         match function {
-            SetFunction::Count if !distinct && !self.weights.is_empty() => {
-                let is_bound = self.value(&argument).is_bound();
-                self.count(Some(is_bound))
-            }
-            SetFunction::Count => {
-                count(Aggregate::builtin("count", [self.value(&argument).sql]).distinct(distinct))
-            }
+            SetFunction::Count => match self.value(&argument) {
+                value if distinct => count_distinct(value.sql),
+                value => self.count((!value.certain).then(|| value.is_bound()), None),
+            },
             SetFunction::Sample => self.sample(&argument),
             SetFunction::Max => self.extreme(&argument, &GREATEST),
             SetFunction::Min => {
@@ -141,10 +136,7 @@ impl Rows<'_> {
             }
             SetFunction::Avg => {
                 let firsts = self.firsts(&argument, distinct);
-                let rows = match firsts.clone() {
-                    None => self.count(None).sql,
-                    firsts => Aggregate::count_rows().filter(firsts).done(),
-                };
+                let rows = self.count(None, firsts.clone()).sql;
                 let sum = self.sum(&argument, firsts);
                 let mean = call(
                     "divide",
@@ -187,16 +179,23 @@ impl Rows<'_> {
         distinct.then(|| self.column(number.equals(Expr::integer(1))))
     }
 
-    /// As `numeric` if it could be too large for `bigint`.
-    fn weight(&mut self) -> Option<Expr> {
-        let columns = Vec::from_iter(self.weights.clone().into_iter().map(|it| self.column(it)));
+    /// As `numeric` if it could be too large for `bigint`. `None` if each row counts once, as it does under DISTINCT.
+    fn weight(&mut self, firsts: &Option<Expr>) -> Option<Expr> {
+        let weights = self
+            .weights
+            .clone()
+            .into_iter()
+            .filter(|_| firsts.is_none());
+        let columns = Vec::from_iter(weights.map(|it| self.column(it)));
         (columns.into_iter())
             .reduce(|product, factor| product.cast(Type::Numeric).infix("*", factor))
     }
 
     /// The solutions that meet the condition.
-    fn count(&mut self, condition: Option<Expr>) -> Value {
-        let count = match self.weight() {
+    fn count(&mut self, condition: Option<Expr>, firsts: Option<Expr>) -> Value {
+        let weight = self.weight(&firsts);
+        let condition = Expr::chain("AND", condition.into_iter().chain(firsts));
+        let count = match weight {
             None => Value::integer(
                 Aggregate::count_rows().filter(condition).done(),
                 Form::INLINE_BITS,
@@ -211,7 +210,7 @@ impl Rows<'_> {
     }
 
     fn sum(&mut self, argument: &Value, firsts: Option<Expr>) -> Value {
-        let weight = firsts.is_none().then(|| self.weight()).flatten();
+        let weight = self.weight(&firsts);
         let total = |number: Expr| {
             let number = match &weight {
                 Some(weight) => number.cast(Type::Numeric).infix("*", weight.clone()),
@@ -294,6 +293,11 @@ impl Rows<'_> {
         };
         value.at(any.done())
     }
+}
+
+fn count_distinct(value: Expr) -> Value {
+    let count = Aggregate::builtin("count", [value]).distinct(true);
+    Value::integer(count.done(), Form::INLINE_BITS).always()
 }
 
 /// `result`, or NULL if `argument` is an error in any row of the group.

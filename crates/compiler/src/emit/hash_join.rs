@@ -113,7 +113,7 @@ impl Sides<'_> {
         let (left, right) = match (has_firm_key || !keys.is_empty(), self.left_is_smaller) {
             // With no key to hash by, each row meets every row of the other side.
             (false, _) => (left.into_stored_relation(), right.into_stored_relation()),
-            (true, true) => (RowHint::Few.of(left), RowHint::Many.of(right)),
+            (true, true) => (RowHint::Few.of(left), RowHint::Most.of(right)),
             (true, false) => (RowHint::Many.of(left), RowHint::Few.of(right)),
         };
         Hashed {

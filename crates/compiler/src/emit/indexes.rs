@@ -4,7 +4,7 @@
 //! has spellings of its own for its columns, and `column + 0` is the spelling that no index has.
 //! `quadrille.partition_indexes` defines them.
 
-use crate::plan::Index;
+use crate::plan::{Access, Index};
 use crate::sql::Expr;
 
 pub(super) const COLUMNS: [&str; 3] = ["s", "p", "o"];
@@ -25,6 +25,14 @@ pub(super) struct IndexKeys {
 }
 
 impl IndexKeys {
+    /// In a partition of several graphs.
+    pub(super) fn of(access: &Access) -> Self {
+        Self {
+            index: access.index,
+            by_graph: access.by_graph,
+        }
+    }
+
     /// The positions in the order in which this index returns them.
     pub(super) fn order(self) -> [usize; 3] {
         match self.index {

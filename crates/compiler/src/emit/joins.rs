@@ -62,11 +62,9 @@ impl Emitter {
             } = sides.hashed(left, right, outside, bypass);
             let mut joined = match &combine.kind {
                 Combination::Join if *is_semi => {
-                    let matches = compatibility(&left.bindings, &right.bindings);
-                    let matches = matches
-                        .into_iter()
-                        .chain(keys)
-                        .fold(right.into_select(), Select::filter);
+                    // This also keeps PostgreSQL from first making the right side distinct.
+                    keys.extend(fewer_matches(&left, &right));
+                    let matches = matches_in(right, &left, keys);
                     return filtered_by_join(left, matches.exists(), outside);
                 }
                 Combination::Join | Combination::Lateral => {
@@ -257,18 +255,29 @@ fn minus(
             .collect::<Vec<_>>()
     };
     let overlaps = shared.map(|shared| Vec::from_iter(shared.iter().map(overlap)));
-    let mut conditions = compatibility(&left.bindings, &right.bindings);
-    if let Some(overlaps) = overlaps.filter(|overlaps| !overlaps.iter().any(Vec::is_empty)) {
-        conditions.push(disjunction(overlaps.into_iter().map(conjunction)));
-    }
-    let mut matches = right.into_select();
-    matches.conditions.extend(conditions);
-    if let Some(keys) = keys {
-        matches.conditions.extend(keys);
+    let overlaps = overlaps.filter(|overlaps| !overlaps.iter().any(Vec::is_empty));
+    let overlap = overlaps.map(|it| disjunction(it.into_iter().map(conjunction)));
+    let is_hashed = keys.is_some();
+    let matches = matches_in(
+        right,
+        &left,
+        overlap.into_iter().chain(keys.into_iter().flatten()),
+    );
+    if is_hashed {
         return filtered_by_join(left, matches.exists().negated(), outside);
     }
     left.conditions.push(matches.fenced().exists().negated());
     left
+}
+
+/// The solutions of `right` that are compatible with one of `left`, and meet the conditions.
+fn matches_in(
+    right: Relation,
+    left: &Relation,
+    conditions: impl IntoIterator<Item = Expr>,
+) -> Select {
+    let compatible = compatibility(&left.bindings, &right.bindings);
+    (compatible.into_iter().chain(conditions)).fold(right.into_select(), Select::filter)
 }
 
 /// PostgreSQL makes the test a semi- or anti-join of the whole FROM clause, so that ends here.

@@ -25,6 +25,7 @@ mod search;
 mod select;
 mod templates;
 mod text_query;
+mod texts;
 mod triple_terms;
 mod values;
 mod view;
@@ -45,6 +46,7 @@ use crate::{Column, Context, Guard, TextRules, descend};
 pub(crate) fn emit(root: &Root, context: &Context<'_>) -> (Select, Vec<Column>, Trace) {
     let emitter = Emitter {
         text_rules: context.text_rules.clone(),
+        is_parallel: root.is_parallel,
         ..Emitter::default()
     };
     let relation = emitter.relation(&root.plan, &Outside::default(), &root.variables());
@@ -92,6 +94,7 @@ impl Trace {
 #[derive(Default)]
 struct Emitter {
     text_rules: TextRules,
+    is_parallel: bool,
     trace: RefCell<Trace>,
 }
 
@@ -101,7 +104,7 @@ impl Emitter {
         let needed = needed.intersection(&plan.mentioned);
         let first_leaf = self.trace.borrow().leaves.len();
         let mut relation = descend(|| match &plan.node {
-            Node::Quad(quad, access) => self.scan(quad, *access, outside, &needed),
+            Node::Quad(quad, access) => self.scan(quad, access, outside, &needed),
             Node::TripleTerms(triples) => {
                 triple_terms::search(triples, self.leaf('t'), outside, &needed)
             }

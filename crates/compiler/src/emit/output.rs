@@ -3,6 +3,7 @@
 use quadrille_model::Tag;
 use quadrille_syntax::algebra::Variable;
 
+use super::Outside;
 use super::relation::Relation;
 use super::row_hint::seemingly_repeated;
 use super::templates::{Cell, ID_COLUMNS, Instances, TERM_COLUMNS, instantiate};
@@ -17,6 +18,12 @@ pub(super) fn output(mut relation: Relation, root: &Root) -> (Select, Vec<Column
         lookups: Vec::new(),
     };
     if decoder.remembers {
+        if root.is_parallel {
+            // The hint adds a condition from outside, which no worker could test.
+            relation = relation
+                .project(Outside::default().bypass())
+                .into_relation();
+        }
         relation = seemingly_repeated(relation);
     }
     match &root.output {

@@ -23,17 +23,13 @@ impl Emitter {
     pub(super) fn tables(
         &self,
         graph: &ActiveGraph,
-        access: Access,
+        access: &Access,
         known: Option<&Expr>,
     ) -> Vec<Table> {
         let (scope, spread) = (&graph.scope, &graph.spread);
         if let GraphSet::Live(set) = scope.set {
             return self.live_tables(set, graph, access, known);
         }
-        let keys = |by_graph| IndexKeys {
-            index: access.index,
-            by_graph,
-        };
         let catalog = Alias::new('g');
         let homes = Select::of([catalog.column("part")]).table("graphs", &catalog);
         let home_of = |id: &Expr| {
@@ -56,7 +52,11 @@ impl Emitter {
                     .filter(graph_sets::contains(&scope.set, &id, false))
                 }),
             };
-            tables.push(self.table(&spread.single, wanted, keys(false)));
+            let keys = IndexKeys {
+                by_graph: false,
+                ..IndexKeys::of(access)
+            };
+            tables.push(self.table(&spread.single, wanted, keys));
         }
         if !spread.shared.is_empty() {
             let partitions = if together {
@@ -67,7 +67,7 @@ impl Emitter {
             let wanted = known
                 .filter(|_| partitions.len() > FEW_PARTITIONS)
                 .map(home_of);
-            let mut table = self.table(partitions, wanted, keys(access.by_graph));
+            let mut table = self.table(partitions, wanted, IndexKeys::of(access));
             let id = table.keys.graph(table.alias.column("graph_id"));
             table.select.conditions.extend(match known {
                 Some(known) => Some(id.equals(known.clone())),
@@ -94,15 +94,15 @@ impl Emitter {
         &self,
         set: LiveSet,
         graph: &ActiveGraph,
-        access: Access,
+        access: &Access,
         known: Option<&Expr>,
     ) -> Vec<Table> {
         let table = |partitions: ScopeArgument, by_graph: bool| {
             let alias = self.leaf('q');
             let from = Join::new(Source::ScopeArgument(set.number, partitions), &alias);
             let keys = IndexKeys {
-                index: access.index,
                 by_graph,
+                ..IndexKeys::of(access)
             };
             let id = keys.graph(alias.column("graph_id"));
             let mut select = Select::default().join(from).filter(match known {

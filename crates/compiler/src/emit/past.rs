@@ -22,7 +22,7 @@ impl Emitter {
     pub(super) fn tables_with_past(
         &self,
         graph: &ActiveGraph,
-        access: Access,
+        access: &Access,
         known: Option<&Expr>,
         has_terms: bool,
     ) -> Vec<Table> {
@@ -64,7 +64,7 @@ impl Emitter {
         tables
     }
 
-    fn unchanged(&self, layer: Layer<'_>, access: Access, known: Option<&Expr>) -> Table {
+    fn unchanged(&self, layer: Layer<'_>, access: &Access, known: Option<&Expr>) -> Table {
         let base = |graph: &PastGraph| graph.base.expect("the layer is of one partition");
         let Base {
             partition,
@@ -95,7 +95,7 @@ impl Emitter {
     fn deleted(
         &self,
         layer: Layer<'_>,
-        access: Access,
+        access: &Access,
         known: Option<&Expr>,
         has_terms: bool,
     ) -> Table {

@@ -49,6 +49,7 @@ impl Emitter {
                     }
                 }
                 Step::Filter(condition) => {
+                    self.join_texts(&mut relation, &condition.texts());
                     relation
                         .conditions
                         .push(self.condition(condition, &relation.bindings, outside))

@@ -15,6 +15,8 @@ pub(super) enum RowHint {
     /// For the side of a join that goes into the hash table.
     Few = 256,
     Many = 4096,
+    /// For a right side that must stay out of the hash table, whatever hints lie within the left.
+    Most = 32_768,
 }
 
 impl RowHint {
@@ -62,4 +64,10 @@ pub(super) fn fewer_matches(left: &Relation, right: &Relation) -> Option<Expr> {
         let difference = ours.sql.clone().infix("-", theirs.sql.clone());
         is_key(ours).then(|| difference.equals(Expr::integer(0)))
     })
+}
+
+/// `column = id`, which PostgreSQL then takes for 200 times as rare. What it expects of a whole predicate would outweigh
+/// the hints. The index drops the two bounds as redundant, so they cost nothing.
+pub(super) fn seemingly_rare(column: Expr, id: Expr) -> [Expr; 3] {
+    ["=", ">=", "<="].map(|operator| column.clone().infix(operator, id.clone()))
 }

@@ -1,10 +1,13 @@
 //! One triple pattern, as a scan of the index that the plan chose.
 
+use std::ops::RangeInclusive;
+
 use quadrille_model::{Tag, TermId};
 
 use super::indexes::{COLUMNS, IndexKeys, searched_if};
 use super::partitions::Table;
 use super::relation::{Relation, Subquery};
+use super::row_hint::seemingly_rare;
 use super::{Emitter, Outside, graph_sets};
 use crate::expression::{Bindings, Kinds, Value};
 use crate::plan::{Access, Index, Quad, Slot, VariableSet};
@@ -15,29 +18,63 @@ use crate::sql::{
 
 const KINDS: [Kinds; 3] = [Kinds::RESOURCE, Kinds::IRI, Kinds::ANY];
 const SUBJECT: usize = 0;
+const PREDICATE: usize = 1;
 const OBJECT: usize = 2;
 
 /// No term has this id. With it, a pattern that matches nothing keeps the shape of one that does.
 pub(super) const NO_TERM: i64 = -1;
 
+/// A position, and the least and the greatest id to look for there.
+type Range = (usize, [Expr; 2]);
+
 impl Emitter {
     pub(super) fn scan(
         &self,
         quad: &Quad,
-        access: Access,
+        access: &Access,
         outside: &Outside,
         needed: &VariableSet,
     ) -> Relation {
         let ids = [0, 1, 2].map(|position| known_id(quad, position, outside));
-        let in_ranges = searched_ranges(quad, access, &ids, outside);
-        let ranges = Alias::new('w');
+        let within = |range| self.scan_within(quad, access, &ids, range, outside, needed);
+        if !access.slices.is_empty() {
+            let ends = |slice: &RangeInclusive<TermId>| {
+                [slice.start(), slice.end()].map(|it| Expr::id(*it))
+            };
+            let slices = access
+                .slices
+                .iter()
+                .map(|it| within(Some((OBJECT, ends(it)))));
+            return Relation::union(slices.collect(), outside);
+        }
+        let Some((position, rows)) = searched_ranges(quad, access, &ids, outside) else {
+            return within(None);
+        };
+        let (ranges, ends) = (Alias::new('w'), ["low", "high"]);
+        let mut relation = within(Some((position, ends.map(|it| ranges.column(it)))));
+        if let Some(scan) = relation.from.first_mut() {
+            scan.lateral = true;
+            let rows = Source::Function(rows, ends.map(Name::Fixed).into());
+            relation.from.insert(0, Join::new(rows, &ranges));
+        }
+        relation
+    }
+
+    fn scan_within(
+        &self,
+        quad: &Quad,
+        access: &Access,
+        ids: &[Option<Expr>; 3],
+        range: Option<Range>,
+        outside: &Outside,
+        needed: &VariableSet,
+    ) -> Relation {
         let graph = quad.graph.each.and_then(|id| outside.known(id));
-        let has_terms = ids.iter().any(Option::is_some) || in_ranges.is_some();
+        let has_terms = ids.iter().any(Option::is_some) || range.is_some();
         let mut tables =
             self.tables_with_past(&quad.graph, access, graph.map(|id| &id.sql), has_terms);
         for table in &mut tables {
-            let ranges = in_ranges.as_ref().map(|(position, _)| (*position, &ranges));
-            match_terms(table, quad, &ids, ranges);
+            match_terms(table, quad, access, ids, range.as_ref());
         }
         let Some(Table {
             select,
@@ -71,27 +108,19 @@ impl Emitter {
             }
             remove_copies(&mut scan.select, quad, &table, keys, &free);
         }
-
-        let mut relation = scan.into_relation();
-        if let Some((_, rows)) = in_ranges {
-            let rows = Source::Function(rows, ["low", "high"].map(Name::Fixed).into());
-            relation.from[0].lateral = true;
-            relation.from.insert(0, Join::new(rows, &ranges));
-        }
-        relation
+        scan.into_relation()
     }
 }
 
-/// `ranges` has a position, and the least and the greatest id to look for there.
 fn match_terms(
     table: &mut Table,
     quad: &Quad,
+    access: &Access,
     ids: &[Option<Expr>; 3],
-    ranges: Option<(usize, &Alias)>,
+    range: Option<&Range>,
 ) {
-    let is_known = |position: &usize| {
-        ids[*position].is_some() || ranges.is_some_and(|(it, _)| it == *position)
-    };
+    let is_known =
+        |position: &usize| ids[*position].is_some() || range.is_some_and(|(it, _)| it == position);
     let searched = Vec::from_iter(table.keys.held().take_while(is_known));
     let column = |position: usize| match table.alias.column(COLUMNS[position]) {
         column if searched.contains(&position) => table.keys.term(position, column),
@@ -99,15 +128,22 @@ fn match_terms(
     };
     let conditions = &mut table.select.conditions;
     let of_graphs = std::mem::take(conditions);
-    conditions.extend((0..3).filter_map(|at| Some(column(at).equals(ids[at].clone()?))));
-    if let Some((position, ranges)) = ranges {
-        conditions.push(column(position).infix(">=", ranges.column("low")));
-        conditions.push(column(position).infix("<=", ranges.column("high")));
+    let reads_all =
+        matches!(quad.slots[PREDICATE], Slot::Constant(_)) && range.is_none() && !access.skips;
+    match ids {
+        [None, Some(id), None] if reads_all => {
+            conditions.extend(seemingly_rare(column(PREDICATE), id.clone()))
+        }
+        _ => conditions.extend((0..3).filter_map(|at| Some(column(at).equals(ids[at].clone()?)))),
+    }
+    if let Some((position, [low, high])) = range {
+        conditions.push(column(*position).infix(">=", low.clone()));
+        conditions.push(column(*position).infix("<=", high.clone()));
     }
     if !quad.excluded_predicates.is_empty() {
         let id = |it| coalesce([Value::constant(it).to_id(), Expr::integer(NO_TERM)]);
         let excluded = Expr::array(quad.excluded_predicates.iter().map(id));
-        conditions.push(column(1).equals_any(excluded).negated());
+        conditions.push(column(PREDICATE).equals_any(excluded).negated());
     }
     conditions.extend(of_graphs);
 }
@@ -157,15 +193,11 @@ fn known_id(quad: &Quad, position: usize, outside: &Outside) -> Option<Expr> {
 /// further on.
 fn searched_ranges(
     quad: &Quad,
-    access: Access,
+    access: &Access,
     ids: &[Option<Expr>; 3],
     outside: &Outside,
 ) -> Option<(usize, Expr)> {
-    let keys = IndexKeys {
-        index: access.index,
-        by_graph: access.by_graph,
-    };
-    let position = keys
+    let position = IndexKeys::of(access)
         .held()
         .find(|&it| ids[it].is_none())
         .filter(|_| !access.skips)?;

@@ -1,13 +1,22 @@
 //! Reading the dictionary.
 
 use super::Kinds;
-use crate::sql::{Alias, Expr, Name, Select, call};
+use crate::sql::{Alias, Expr, Name, Select, Type, builtin, call, conjunction};
 
 /// The arguments of `quadrille.sent_text`.
 pub(crate) const SENT_PARTS: [&str; 3] = ["language", "datatype", "lexical"];
 
-/// Something from the dictionary's row for `id`.
+/// Something from the dictionary's row for `id`. `read` gives one column, and any conditions.
 pub(crate) fn stored(id: &Expr, read: impl FnOnce(&Alias) -> Select) -> Expr {
+    if let Some(row) = id.joined_row() {
+        let Select {
+            mut columns,
+            conditions,
+            ..
+        } = read(row);
+        let is_found = [row.column("id").present()].into_iter().chain(conditions);
+        return columns.remove(0).0.when(conjunction(is_found));
+    }
     let terms = Alias::new('t');
     let mut select = read(&terms).table("terms", &terms);
     select
@@ -23,11 +32,10 @@ pub(super) fn if_typed_in_dictionary(id: &Expr, read: impl FnOnce(&Alias) -> Exp
 
 /// The term in the dictionary's row for `id`. This is several times as fast as `quadrille.term`.
 pub(super) fn stored_term(id: &Expr) -> Expr {
-    let terms = Alias::new('t');
-    let select = Select::of([terms.column("term")]).table("whole_terms", &terms);
-    select
-        .filter(terms.column("id").equals(id.clone()))
-        .scalar()
+    stored(id, |terms| {
+        let fields = ["kind", "lexical", "datatype", "language", "exact", "approx"];
+        Select::of([builtin("ROW", fields.map(|it| terms.column(it))).cast(Type::Term)])
+    })
 }
 
 /// The column of [`Alias::sought`] that holds the id of a deferred IRI.

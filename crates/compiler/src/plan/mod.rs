@@ -49,5 +49,5 @@ pub(crate) fn plan(
         plan = pass(plan, &mut context);
         observe(name, &plan, &variables);
     }
-    Ok(physical::root(&plan, output, context.statistics, variables))
+    Ok(physical::root(&plan, output, context, variables))
 }

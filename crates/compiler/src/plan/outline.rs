@@ -48,6 +48,8 @@ impl Outlined for Physical {
             (Index::Object, _) => "o",
         });
         (line.details).extend(access.skips.then(|| "skipping repeats".into()));
+        let slices = access.slices.len();
+        (line.details).extend((slices > 0).then(|| format!("in {slices} slices")));
     }
 
     fn join(join: &physical::Join, line: &mut Line) {

@@ -212,6 +212,7 @@ impl Expr {
         matches!(
             *self.0,
             Node::Column(..)
+                | Node::Joined(..)
                 | Node::Parameter(_)
                 | Node::Deferred(_)
                 | Node::Integer(_)
@@ -222,7 +223,18 @@ impl Expr {
     }
 
     pub(crate) fn is_column(&self) -> bool {
-        matches!(*self.0, Node::Column(..))
+        matches!(*self.0, Node::Column(..) | Node::Joined(..))
+    }
+
+    pub(crate) fn joined_to(self, row: &Alias) -> Self {
+        Self::new(Node::Joined(self, row.clone()))
+    }
+
+    pub(crate) fn joined_row(&self) -> Option<&Alias> {
+        match &*self.0 {
+            Node::Joined(_, row) => Some(row),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_column_of(&self, alias: &Alias) -> bool {
@@ -365,10 +377,10 @@ impl Select {
     }
 
     /// Adds `OFFSET 0`, so that PostgreSQL runs this subquery as it stands instead of merging it
-    /// into the query around it.
+    /// into the query around it. Unquoted, the number would be a cast, which bars parallel workers.
     pub(crate) fn fenced(mut self) -> Self {
         if self.limit.is_none() {
-            self.offset.get_or_insert_with(|| Expr::integer(0));
+            self.offset.get_or_insert_with(|| Expr::word("'0'"));
         }
         self
     }

@@ -20,6 +20,8 @@ pub(crate) struct Expr(Rc<Node>);
 #[derive(Debug)]
 enum Node {
     Column(Alias, Name),
+    /// A column of ids, and the FROM item beside it that has their rows of the dictionary.
+    Joined(Expr, Alias),
     Parameter(Parameter),
     /// One of the parameters that [`Parameter::of_deferred`] gives, by its index.
     Deferred(usize),

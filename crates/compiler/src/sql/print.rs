@@ -360,6 +360,7 @@ impl<'a> Printer<'a> {
 
     fn expr(&mut self, expr: &'a Expr) {
         descend(|| match &*expr.0 {
+            Node::Joined(column, _) => self.expr(column),
             Node::Column(alias, name) => {
                 if !self.only_table.is_some_and(|table| table.is(alias)) {
                     self.alias(alias);

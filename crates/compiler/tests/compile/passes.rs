@@ -40,7 +40,7 @@ passes! {
     count_from_catalog: "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"
     scan_bounds: "SELECT * { ?who :born ?born FILTER(?born < 1780) }"
     components: "SELECT * { ?book :author ?who . ?who :born ?born . ?topic :broader ?b . ?b :name ?l FILTER(?l > STR(?born)) }"
-    string_prefixes: "SELECT * { ?book :title ?title FILTER(STRSTARTS(LCASE(?title), 'em')) }"
+    string_prefixes: "SELECT * { ?book :title ?title FILTER(STRSTARTS(LCASE(?title), 'emm')) }"
     count_early: "SELECT (SUM(?born - 1800) AS ?sum) { ?who :born ?born }"
     join_cardinalities: "SELECT * { ?x :language ?language; :broader ?y . ?z :language ?language }"
 }

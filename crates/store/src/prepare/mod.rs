@@ -91,10 +91,17 @@ impl Prepared {
             .by_name
             .keys()
             .map(|iri| iri.as_str().to_owned());
+        // A session keeps one plan for each text, whatever the settings under which it runs next.
+        let mark = if self.statement.is_parallel {
+            " -- in parallel"
+        } else {
+            ""
+        };
         Compiled {
             graphs: graph_list(sources.map(ToString::to_string).chain(by_name)),
-            sql: self.statement.sql.into(),
+            sql: (self.statement.sql + mark).into(),
             parameters: self.statement.parameters,
+            is_parallel: self.statement.is_parallel,
             deferred: self.deferred,
             warnings: self.warnings,
             columns: self.statement.columns.into(),

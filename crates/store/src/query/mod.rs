@@ -145,6 +145,9 @@ impl Query<'_> {
                 }
             };
             let sent = Instant::now();
+            if compiled.is_parallel {
+                connection.allow_workers().await?;
+            }
             let started = Started::run(
                 connection,
                 compiled.sql.clone(),

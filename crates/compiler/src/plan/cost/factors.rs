@@ -20,6 +20,8 @@ pub(crate) const WALK_SETUP: f64 = 7.2;
 pub(crate) const TEXT_PROBES: f64 = 700.0;
 /// Reading a text, and seeing whether it has the words sought.
 pub(crate) const TEXT_TEST: f64 = 3.0;
+/// Reading a row of the dictionary.
+pub(crate) const TEXT_ROW: f64 = 1.0;
 /// An expression, without its calls.
 pub(crate) const EXPRESSION: f64 = 0.3;
 /// A function that reads the dictionary or is written in PL/pgSQL, as most are.
@@ -50,12 +52,14 @@ pub(crate) const ROWS_PER_WANTED: f64 = 10.0;
 
 /// From here on, a hash table beats a sort, and a cache of terms pays for itself.
 pub(crate) const MANY_ROWS: f64 = 2_000.0;
-/// Matches are counted before they are joined if they become this many times fewer: by subject, which takes a hash
-/// table, or by object, in the order of the index.
-pub(crate) const LEAST_COUNTED_BY_SUBJECT: f64 = 8.0;
-pub(crate) const LEAST_COUNTED_BY_OBJECT: f64 = 2.5;
+/// Matches are counted before they are joined if they become this many times fewer.
+pub(crate) const LEAST_COUNTED: f64 = 2.5;
 /// That is done for so many patterns of one group.
 pub(crate) const MOST_WEIGHTS: usize = 2;
+/// Parallel workers are started for this much work that they can share.
+pub(crate) const LEAST_PARALLEL_WORK: f64 = 40_000.0;
+/// A scan that they cannot divide by themselves is cut into so many slices.
+pub(crate) const SLICES: usize = 8;
 /// Unconnected groups of steps with this many solutions each are evaluated apart.
 pub(crate) const LARGE_COMPONENT: f64 = 8.0;
 /// A scope that has this share of its partitions' quads is searched by terms alone.

@@ -1,9 +1,9 @@
-//! Lets the text index find the objects that could pass STRSTARTS. The filter stays, since the index
-//! knows words and not their case or place.
+//! Lets the text index find the objects that could pass STRSTARTS, or a REGEX that begins with `^` and a text.
+//! The filter stays, since the index knows words and not their case or place.
 //!
 //! ```text
-//! before  ?book :title ?title, filter STRSTARTS(LCASE(?title), "em")
-//! after   search ?title for the beginning "em" in (?book :title ?title), and the same filter
+//! before  ?book :title ?title, filter STRSTARTS(LCASE(?title), "emm")
+//! after   search ?title for the beginning "emm" in (?book :title ?title), and the same filter
 //! ```
 
 use std::mem::take;
@@ -17,10 +17,13 @@ use crate::plan::cost::factors::{MANY_ROWS, MOST_UNINDEXED_SHARE};
 use crate::plan::tree::{
     Cardinality, Node, Operation, Plan, Quad, Ranking, Scalar, Search, Slot, Sought, Step,
 };
-use crate::text_rules::plain_text;
+use crate::text_rules::{ConstantRegex, plain_text};
 
 /// More of a prefix narrows the search no further.
 const LONGEST_PREFIX: usize = 60;
+
+/// With fewer bytes, so many texts have a word that begins alike that testing all is quicker.
+const SHORTEST_PREFIX: usize = 3;
 
 struct Test {
     text: Variable,
@@ -42,25 +45,29 @@ pub(super) fn apply(plan: Plan, context: &mut PassContext<'_>) -> Plan {
 
 impl Test {
     fn of(step: &Step) -> Option<Self> {
-        let Step::Filter(Scalar::Apply(Operation::Call(Function::StrStarts), operands)) = step
-        else {
+        let Step::Filter(Scalar::Apply(Operation::Call(function), operands)) = step else {
             return None;
         };
-        let [string, Scalar::Constant(start)] = operands.as_slice() else {
-            return None;
+        let (mut string, constants) = operands.split_first()?;
+        let constants = Vec::from_iter(constants.iter().map(|it| match it {
+            Scalar::Constant(constant) => constant.term(),
+            _ => None,
+        }));
+        let regex = ConstantRegex::of(function, &constants);
+        let start = match function {
+            Function::StrStarts => plain_text(constants[0]?)?,
+            _ => regex.as_ref()?.start()?,
         };
-        let (mut string, mut takes_any_term) = (string, false);
+        let mut takes_any_term = false;
         while let Scalar::Apply(Operation::Call(call @ (Function::LCase | Function::Str)), inner) =
             string
         {
             takes_any_term |= *call == Function::Str;
             string = &inner[0];
         }
-        let start: String = plain_text(start.term()?)?
-            .chars()
-            .take(LONGEST_PREFIX)
-            .collect();
-        start.chars().any(char::is_alphanumeric).then_some(Self {
+        let start: String = start.chars().take(LONGEST_PREFIX).collect();
+        let telling = start.matches(char::is_alphanumeric).map(str::len);
+        (telling.sum::<usize>() >= SHORTEST_PREFIX).then_some(Self {
             text: string.as_variable()?,
             start,
             takes_any_term,

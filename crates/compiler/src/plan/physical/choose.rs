@@ -121,6 +121,7 @@ impl<'a> Given<'a> {
             by_graph: path.by_graph,
             skips: path.skips,
             sorted: false,
+            slices: Vec::new(),
             reads_many: entries * self.evaluations > quad.graph.scope.graphs as f64,
         }
     }

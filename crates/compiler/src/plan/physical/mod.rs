@@ -3,13 +3,14 @@
 mod choose;
 mod decoding;
 mod distinct_first;
+mod parallel;
 
 use quadrille_syntax::algebra::{Variable, VariableSet, Variables};
 
 use super::cost::Index;
 use super::cost::factors::MANY_ROWS;
-use super::tree::{self, Output, Stage};
-use crate::Statistics;
+use super::tree::{self, IdRanges, Output, Stage};
+use crate::Context;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Physical;
@@ -36,7 +37,7 @@ pub(crate) type Group = tree::Group<Physical>;
 pub(crate) type Select = tree::Select<Physical>;
 pub(crate) type Scalar = tree::Scalar<Physical>;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Access {
     pub(crate) index: Index,
     /// Whether shared partitions are searched graph by graph.
@@ -47,6 +48,8 @@ pub(crate) struct Access {
     pub(crate) reads_many: bool,
     /// Whether the matches must come in the order of their objects, which the index has.
     pub(crate) sorted: bool,
+    /// If any, the ranges of objects that are read apart, so that parallel workers can each take some.
+    pub(crate) slices: IdRanges,
 }
 
 #[derive(Clone, Debug)]
@@ -101,6 +104,8 @@ pub(crate) struct Root {
     pub(crate) texts: Vec<(Variable, Variable)>,
     pub(crate) names: Variables,
     pub(crate) cost: f64,
+    /// Whether the statement is written for parallel workers.
+    pub(crate) is_parallel: bool,
 }
 
 impl Root {
@@ -118,14 +123,14 @@ impl Plan {
 pub(super) fn root(
     logical: &tree::Plan,
     output: Output,
-    statistics: &Statistics,
+    context: &Context<'_>,
     mut names: Variables,
 ) -> Root {
     let wanted = match output {
         Output::Existence => 1.0,
         _ => f64::INFINITY,
     };
-    let mut plan = choose::Given::nothing(statistics)
+    let mut plan = choose::Given::nothing(context.statistics)
         .wanting(wanted)
         .plan(logical);
     // The terms of many rows are cached instead.
@@ -135,7 +140,13 @@ pub(super) fn root(
         }
         _ => Vec::new(),
     };
+    // Workers serve no write and no view, and cannot see the ids that a statement looks up itself.
+    let is_parallel = matches!(output, Output::Solutions(_) | Output::Triples { .. })
+        && context.live.is_none()
+        && context.deferred.is_empty()
+        && parallel::divide(&mut plan, context.statistics);
     Root {
+        is_parallel,
         plan,
         output,
         texts,

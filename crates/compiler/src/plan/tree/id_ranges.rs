@@ -48,7 +48,7 @@ impl<S: Stage> Scalar<S> {
 }
 
 /// Exactly the ids that pass the test, if their tags decide it.
-fn of_kind(test: &Function) -> Option<IdRanges> {
+pub(super) fn of_kind(test: &Function) -> Option<IdRanges> {
     Some(match test {
         Function::IsIri => vec![Tag::Iri.ids()],
         Function::IsBlank => vec![Tag::Blank.ids()],

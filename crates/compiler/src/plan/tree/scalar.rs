@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use oxrdf::vocab::xsd;
 use quadrille_syntax::algebra::{Comparison, Function, Operator, Variable, VariableSet};
 
+use super::id_ranges::of_kind;
 use super::{Constant, Logical, Plan, Stage};
 use crate::descend;
 
@@ -61,13 +63,54 @@ impl<S: Stage> Scalar<S> {
 
     /// Those that take more than a look at an id.
     pub(crate) fn calls(&self) -> usize {
-        use Function::{HasLang, IsBlank, IsIri, IsLiteral, IsTriple};
         let Self::Apply(operation, operands) = self else {
             return 0;
         };
-        usize::from(
-            matches!(operation, Operation::Call(it) if !matches!(it, IsIri | IsBlank | IsLiteral | IsTriple | HasLang)),
-        ) + descend(|| operands.iter().map(Self::calls).sum::<usize>())
+        usize::from(matches!(operation, Operation::Call(it) if of_kind(it).is_none()))
+            + descend(|| operands.iter().map(Self::calls).sum::<usize>())
+    }
+
+    /// The variables that go straight into a function of strings, which needs their rows of the dictionary.
+    pub(crate) fn texts(&self) -> VariableSet {
+        use Function::*;
+        let Self::Apply(operation, operands) = self else {
+            return VariableSet::default();
+        };
+        let reads_text = match operation {
+            Operation::Call(Cast(datatype)) => *datatype == xsd::STRING,
+            Operation::Call(function) => matches!(
+                function,
+                Str | StrLen
+                    | SubStr
+                    | UCase
+                    | LCase
+                    | StrStarts
+                    | StrEnds
+                    | Contains
+                    | StrBefore
+                    | StrAfter
+                    | Concat
+                    | EncodeForUri
+                    | Regex
+                    | Replace
+                    | Md5
+                    | Sha1
+                    | Sha256
+                    | Sha384
+                    | Sha512
+                    | Lang
+            ),
+            _ => false,
+        };
+        let own = operands
+            .iter()
+            .filter_map(Self::as_variable)
+            .filter(|_| reads_text);
+        descend(|| {
+            operands
+                .iter()
+                .fold(own.collect(), |all: VariableSet, it| all.union(&it.texts()))
+        })
     }
 
     pub(crate) fn variables(&self) -> VariableSet {

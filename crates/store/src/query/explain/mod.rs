@@ -67,6 +67,9 @@ impl Query<'_> {
             let prepared = preparation
                 .prepare(&mut connection, Caching::Off, algebra)
                 .await?;
+            if prepared.statement.is_parallel {
+                connection.allow_workers().await?;
+            }
             prepared.explain(&mut connection, caller, analyze).await
         };
         ticket.supervise(cluster.read(position, attempt)).await
