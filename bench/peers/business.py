@@ -12,12 +12,14 @@ from bench.peers.trial import Trial
 MIX = Row("business intelligence, the mix", "s", lead=1, against="Oxigraph")
 MIX_TO_VIRTUOSO = Row("business intelligence, the mix against Virtuoso", "s", against="Virtuoso")
 UNFINISHED = Row("business intelligence, unfinished", "queries", limit=0)
+#: A single run would mostly time the start of each store.
+REPEAT_SECONDS = 1
 
 
 def measure(trial: Trial) -> Measurement:
     mix = record(trial.dataset, "businessIntelligence", mixes=1)
     queries = {f"BI Q{query.number} (no. {place})": query.text for place, query in enumerate(mix, 1)}
-    measured = replay(trial.loaded(), queries, trial.timeout)
+    measured = replay(trial.loaded(), queries, trial.timeout, REPEAT_SECONDS)
     total = sum(measured.figures.values())
     unfinished = len(measured.failures)
     for row in (MIX, MIX_TO_VIRTUOSO):

@@ -21,10 +21,11 @@ const QUERY_SETTINGS: [(&str, &str); 9] = [
     ("extra_float_digits", "1"),
 ];
 
-/// For a statement that the compiler has found worth it. A shared hash table would gain little, and fail where
-/// shared memory is as scarce as in a container.
+/// For a statement that the compiler has found worth it. PostgreSQL expects few rows, so starting workers must seem cheap,
+/// yet dear enough to be done once. A shared hash table would gain little, and fail where shared memory is as scarce
+/// as in a container.
 pub(crate) const ALLOW_WORKERS: &str = "\
-    SET LOCAL max_parallel_workers_per_gather = DEFAULT; SET LOCAL parallel_setup_cost = 0; \
+    SET LOCAL max_parallel_workers_per_gather = DEFAULT; SET LOCAL parallel_setup_cost = 10; \
     SET LOCAL min_parallel_index_scan_size = 0; SET LOCAL enable_parallel_hash = off";
 
 /// Writers reach rows by key. A plan made while a table was small must not scan it once it is large.

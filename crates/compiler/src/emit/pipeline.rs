@@ -1,5 +1,7 @@
 //! Applies the steps of a pipeline to one growing FROM clause.
 
+use std::mem::take;
+
 use quadrille_syntax::algebra::BoundVariables;
 
 use super::relation::{Relation, tautology};
@@ -85,14 +87,26 @@ impl Emitter {
                 Step::Extend(variable, scalar) if !step.mentioned().meets(&bound) => {
                     bound.insert(*variable);
                     variables.push(*variable);
+                    self.join_texts(relation, &scalar.texts());
                     values
                         .push(self.in_solution(&relation.bindings, outside, |it| it.value(scalar)));
                 }
                 _ => break,
             }
         }
-        let (count, values) = (values.len(), relation.name_all(values));
-        relation.merge(variables.into_iter().zip(values).collect());
+        let count = values.len();
+        if self.is_parallel
+            && !variables
+                .iter()
+                .any(|it| relation.bindings.contains_key(it))
+        {
+            // Workers would run no lateral subquery.
+            relation.bindings.extend(variables.into_iter().zip(values));
+            *relation = take(relation).project(outside.bypass()).into_relation();
+        } else {
+            let values = relation.name_all(values);
+            relation.merge(variables.into_iter().zip(values).collect());
+        }
         count
     }
 
