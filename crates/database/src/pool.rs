@@ -344,6 +344,14 @@ impl Connection {
         Ok((result, position))
     }
 
+    /// Returns a connection that has only read. Its backend is the warmest, so it should be ready for the caller's next
+    /// request. Behind a pooler that gains nothing, and the transaction is left to end in the background.
+    pub async fn release_after_reading(mut self) {
+        if !self.setup().shares_sessions && self.end("ROLLBACK").await.is_ok() {
+            self.release();
+        }
+    }
+
     /// Returns a connection whose last statement has finished, which spares the check after a drop.
     pub fn release(mut self) {
         if let Some(loan) = self.0.take_if(|loan| !loan.in_transaction) {

@@ -106,7 +106,7 @@ fn batches(
             yield batch;
         };
         drop(rows);
-        connection.release();
+        connection.release_after_reading().await;
         yield last;
     }
 }

@@ -52,8 +52,10 @@ pub(crate) const ROWS_PER_WANTED: f64 = 10.0;
 
 /// From here on, a hash table beats a sort, and a cache of terms pays for itself.
 pub(crate) const MANY_ROWS: f64 = 2_000.0;
-/// Matches are counted before they are joined if they become this many times fewer.
-pub(crate) const LEAST_COUNTED: f64 = 2.5;
+/// Matches are counted before they are joined if they become this many times fewer: by subject, which takes a hash
+/// table, or by object, in the order of the index.
+pub(crate) const LEAST_COUNTED_BY_SUBJECT: f64 = 8.0;
+pub(crate) const LEAST_COUNTED_BY_OBJECT: f64 = 2.5;
 /// That is done for so many patterns of one group.
 pub(crate) const MOST_WEIGHTS: usize = 2;
 /// Parallel workers are started for this much work that they can share.

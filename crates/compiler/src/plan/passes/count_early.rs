@@ -11,7 +11,9 @@ use std::mem::take;
 use quadrille_syntax::algebra::{SetFunction, Variable, Variables};
 
 use super::PassContext;
-use crate::plan::cost::factors::{LEAST_COUNTED, MANY_ROWS, MOST_WEIGHTS};
+use crate::plan::cost::factors::{
+    LEAST_COUNTED_BY_OBJECT, LEAST_COUNTED_BY_SUBJECT, MANY_ROWS, MOST_WEIGHTS,
+};
 use crate::plan::tree::{Aggregation, Group, Node, Plan, Quad, Slot, Step};
 
 pub(super) fn apply(plan: Plan, context: &mut PassContext<'_>) -> Plan {
@@ -66,13 +68,13 @@ fn count_early(group: &mut Group, variables: &mut Variables) {
 
 /// The pattern's only variable, if each of its values has several matches.
 fn repeated_variable(quad: &Quad) -> Option<Variable> {
-    let (position, variable) = match &quad.slots {
-        [Slot::Variable(it), Slot::Constant(_), Slot::Any] => (0, *it),
-        [Slot::Any, Slot::Constant(_), Slot::Variable(it)] => (2, *it),
+    let (position, variable, least) = match &quad.slots {
+        [Slot::Variable(it), Slot::Constant(_), Slot::Any] => (0, *it, LEAST_COUNTED_BY_SUBJECT),
+        [Slot::Any, Slot::Constant(_), Slot::Variable(it)] => (2, *it, LEAST_COUNTED_BY_OBJECT),
         _ => return None,
     };
     let sizes = quad.cardinality;
     let is_plain = quad.graph.each.is_none() && quad.bounds.equal_to == [None; 3];
-    let repeats = sizes.quads >= sizes.distinct(position) * LEAST_COUNTED;
+    let repeats = sizes.quads >= sizes.distinct(position) * least;
     (is_plain && repeats && sizes.matches >= MANY_ROWS).then_some(variable)
 }
