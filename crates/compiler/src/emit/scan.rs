@@ -128,8 +128,9 @@ fn match_terms(
     };
     let conditions = &mut table.select.conditions;
     let of_graphs = std::mem::take(conditions);
-    let reads_all =
-        matches!(quad.slots[PREDICATE], Slot::Constant(_)) && range.is_none() && !access.skips;
+    // For a search by graph, the hint would make the index of all graphs seem as good.
+    let is_plain = range.is_none() && !(access.skips || access.by_graph);
+    let reads_all = is_plain && matches!(quad.slots[PREDICATE], Slot::Constant(_));
     match ids {
         [None, Some(id), None] if reads_all => {
             conditions.extend(seemingly_rare(column(PREDICATE), id.clone()))
