@@ -12,6 +12,8 @@ from bench.peers.measurement import Measurement
 from bench.stores.store import Store
 
 MOST_REPEATS = 15
+#: A store that has just started may still be filling its buffers.
+SETTLING_SECONDS = 2
 
 
 def replay(
@@ -28,7 +30,9 @@ def replay(
     with contextlib.ExitStack() as serving:
         client = None
         for name, query in queries.items():
-            client = client or serving.enter_context(store.serving(named_graphs=named_graphs)).client(timeout)
+            if client is None:
+                client = serving.enter_context(store.serving(named_graphs=named_graphs)).client(timeout)
+                time.sleep(SETTLING_SECONDS)
             try:
                 seconds, body = repeat(client, query, repeat_seconds)
                 if is_compared(query):

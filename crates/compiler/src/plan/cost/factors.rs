@@ -76,6 +76,8 @@ pub(crate) const MOST_UNINDEXED_SHARE: f64 = 0.1;
 // Estimates are rough, so these choices must be expected to win by a factor.
 /// Evaluating a whole subquery for each row has no upper bound.
 pub(crate) const SUBQUERY_CAUTION: f64 = 3.0;
+/// Stopping at the first of many matches is trusted to save no more than this, since there may be none.
+pub(crate) const FIRST_MATCH_GAIN: f64 = 4.0;
 /// For a skip scan, for distinct values first, and for moving a step that adds values.
 pub(crate) const LEAST_GAIN: f64 = 2.0;
 /// A subject's values, VALUES or a subquery that multiply the rows by no more than this may come at any time.

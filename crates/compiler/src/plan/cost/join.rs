@@ -57,9 +57,15 @@ impl Left<'_> {
             Combination::Optional(_) => self.rows * matches.max(1.0),
             Combination::Minus(_) => self.rows * EXISTENCE_SELECTIVITY,
         };
+        let each_cost = match combine.kind {
+            Combination::Minus(_) if right.size > 1 => {
+                each.cost / each.rows.clamp(1.0, FIRST_MATCH_GAIN)
+            }
+            _ => each.cost,
+        };
         let looked_up = Estimate {
             rows: after(each.rows),
-            cost: self.rows * each.cost,
+            cost: self.rows * each_cost,
         };
         if self.is_unit || matches!(combine.kind, Combination::Lateral) {
             return (choice, looked_up);
@@ -79,7 +85,7 @@ impl Left<'_> {
         } else {
             1.0
         };
-        let lookups = self.rows.min(self.wanted * ROWS_PER_WANTED) * each.cost * caution;
+        let lookups = self.rows.min(self.wanted * ROWS_PER_WANTED) * each_cost * caution;
         if !(right.volatile || repeats_work || hashed < lookups) {
             return (choice, looked_up);
         }
