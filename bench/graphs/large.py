@@ -41,5 +41,5 @@ def measure(store: Quadrille, triples: int) -> Iterator[Figure]:
         yield Figure(work, left / MIB, "MiB", ("when loaded", loaded_quads / MIB), at_most=0.05)
         left = store.disk_without_log() - empty
         yield Figure(
-            "disk with their terms, which stay until `compact`", left / MIB, "MiB", ("when loaded", loaded_disk / MIB)
+            "disk with their terms, whose room is reused", left / MIB, "MiB", ("when loaded", loaded_disk / MIB)
         )

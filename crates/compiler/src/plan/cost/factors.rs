@@ -20,6 +20,8 @@ pub(crate) const WALK_SETUP: f64 = 7.2;
 pub(crate) const TEXT_PROBES: f64 = 700.0;
 /// Reading a text, and seeing whether it has the words sought.
 pub(crate) const TEXT_TEST: f64 = 3.0;
+/// Sending a row from a parallel worker.
+pub(crate) const GATHERED_ROW: f64 = 0.1;
 /// Reading a row of the dictionary.
 pub(crate) const TEXT_ROW: f64 = 1.0;
 /// An expression, without its calls.

@@ -11,7 +11,7 @@ use quadrille_syntax::algebra::SetFunction;
 
 use super::{Access, Combination, Group, Method, Node, Plan, Step};
 use crate::plan::cost::factors::{
-    HASH_ROW, INDEX_ROW, LEAST_PARALLEL_WORK, MANY_ROWS, SLICES, TEXT_ROW,
+    GATHERED_ROW, HASH_ROW, INDEX_ROW, LEAST_PARALLEL_WORK, MANY_ROWS, SLICES, TEXT_ROW,
 };
 use crate::plan::tree::IdRanges;
 use crate::plan::{Aggregation, Index, Quad, Slot, VariableSet};
@@ -23,7 +23,7 @@ pub(super) fn divide(plan: &mut Plan, statistics: &Statistics) -> bool {
         statistics,
         sliced: Vec::new(),
     };
-    let pays = (division.plan(plan)).is_some_and(|it| it.work >= LEAST_PARALLEL_WORK);
+    let pays = (division.plan(plan)).is_some_and(|it| it.gathered().work >= LEAST_PARALLEL_WORK);
     for (access, slices) in division.sliced.into_iter().filter(|_| pays) {
         access.slices = slices;
     }
@@ -43,8 +43,12 @@ impl Shared {
         self.work += self.rows * TEXT_ROW * texts.iter().count() as f64;
     }
 
+    /// The workers send their rows to the backend that started them.
     fn gathered(self) -> Self {
-        Self { rows: 0.0, ..self }
+        Self {
+            work: self.work - self.rows * GATHERED_ROW,
+            rows: 0.0,
+        }
     }
 }
 
@@ -84,7 +88,8 @@ impl<'a> Division<'a> {
                 let texts = group.compared_texts();
                 let mut inner = self.plan(&mut group.inner)?;
                 inner.read(&texts);
-                Some(inner.gathered())
+                // Each worker sends only its totals.
+                Some(Shared { rows: 0.0, ..inner })
             }
             Node::Select(select) => {
                 let stops_early = select.order.is_empty() && select.limit.is_some();
