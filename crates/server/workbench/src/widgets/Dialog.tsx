@@ -34,8 +34,10 @@ export function Dialog({ title, onClose, isHeld, children }: Props) {
     }
     return () => holding.abort();
   }, [isHeld]);
+  // A removed dialog hears of its closing late, when its owner may be showing the next.
+  const onClosed = () => dialog.current && onClose();
   return (
-    <dialog ref={dialog} aria-labelledby={heading} onClose={onClose}>
+    <dialog ref={dialog} aria-labelledby={heading} onClose={onClosed}>
       <header>
         <h2 id={heading}>{title}</h2>
         <IconButton icon="close" label="Close" disabled={isHeld} onClick={onClose} />
