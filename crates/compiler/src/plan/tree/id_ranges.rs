@@ -6,12 +6,22 @@ use quadrille_model::{Tag, TermId};
 use quadrille_syntax::algebra::{Comparison, Function, Variable};
 
 use super::{Operation, Scalar, Stage};
+use crate::descend;
 use crate::text_rules::plain_text;
 
 /// Disjoint, and in ascending order.
 pub(crate) type IdRanges = Vec<RangeInclusive<TermId>>;
 
 impl<S: Stage> Scalar<S> {
+    /// The calls that take more than a look at an id.
+    pub(crate) fn calls(&self) -> usize {
+        let Self::Apply(operation, operands) = self else {
+            return 0;
+        };
+        usize::from(matches!(operation, Operation::Call(it) if of_kind(it).is_none()))
+            + descend(|| operands.iter().map(Self::calls).sum::<usize>())
+    }
+
     /// For a test of a variable's kind or language, or a comparison with a number or a time.
     pub(crate) fn id_ranges(&self) -> Option<(Variable, IdRanges)> {
         let Self::Apply(operation, operands) = self else {
@@ -48,7 +58,7 @@ impl<S: Stage> Scalar<S> {
 }
 
 /// Exactly the ids that pass the test, if their tags decide it.
-pub(super) fn of_kind(test: &Function) -> Option<IdRanges> {
+fn of_kind(test: &Function) -> Option<IdRanges> {
     Some(match test {
         Function::IsIri => vec![Tag::Iri.ids()],
         Function::IsBlank => vec![Tag::Blank.ids()],

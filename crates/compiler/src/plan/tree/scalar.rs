@@ -5,7 +5,6 @@ use std::rc::Rc;
 use oxrdf::vocab::xsd;
 use quadrille_syntax::algebra::{Comparison, Function, Operator, Variable, VariableSet};
 
-use super::id_ranges::of_kind;
 use super::{Constant, Logical, Plan, Stage};
 use crate::descend;
 
@@ -59,15 +58,6 @@ impl<S: Stage> Scalar<S> {
             }),
             leaf => visit(leaf),
         }
-    }
-
-    /// Those that take more than a look at an id.
-    pub(crate) fn calls(&self) -> usize {
-        let Self::Apply(operation, operands) = self else {
-            return 0;
-        };
-        usize::from(matches!(operation, Operation::Call(it) if of_kind(it).is_none()))
-            + descend(|| operands.iter().map(Self::calls).sum::<usize>())
     }
 
     /// The variables that go straight into a function of strings, which needs their rows of the dictionary.
