@@ -149,9 +149,9 @@ impl Emitter {
             arrival = Some(numbered.alias.column("arrival"));
             solutions = numbered.into_relation();
         }
-        self.join_texts(&mut solutions, &group.compared_texts());
+        self.join_texts(&mut solutions, || group.compared_texts());
         for (variable, scalar) in computed {
-            self.join_texts(&mut solutions, &scalar.texts());
+            self.join_texts(&mut solutions, || scalar.texts());
             let value = self.in_solution(&solutions.bindings, inside, |it| it.value(scalar));
             solutions.bindings.insert(variable, value);
         }

@@ -51,7 +51,7 @@ impl Emitter {
                     }
                 }
                 Step::Filter(condition) => {
-                    self.join_texts(&mut relation, &condition.texts());
+                    self.join_texts(&mut relation, || condition.texts());
                     relation
                         .conditions
                         .push(self.condition(condition, &relation.bindings, outside))
@@ -87,7 +87,7 @@ impl Emitter {
                 Step::Extend(variable, scalar) if !step.mentioned().meets(&bound) => {
                     bound.insert(*variable);
                     variables.push(*variable);
-                    self.join_texts(relation, &scalar.texts());
+                    self.join_texts(relation, || scalar.texts());
                     values
                         .push(self.in_solution(&relation.bindings, outside, |it| it.value(scalar)));
                 }

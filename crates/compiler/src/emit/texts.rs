@@ -9,10 +9,15 @@ use crate::sql::{Alias, Expr, Join, Source};
 
 impl Emitter {
     /// Expressions in the same SELECT will then find the texts of these variables at hand.
-    pub(super) fn join_texts(&self, relation: &mut Relation, variables: &VariableSet) {
+    pub(super) fn join_texts(
+        &self,
+        relation: &mut Relation,
+        variables: impl FnOnce() -> VariableSet,
+    ) {
         if !self.is_parallel || relation.from.is_empty() {
             return;
         }
+        let variables = variables();
         for (variable, value) in &mut relation.bindings {
             let id = value.sql.clone();
             let is_plain_id =
