@@ -7,7 +7,7 @@
 //! ```
 
 use super::PassContext;
-use crate::plan::tree::{Bounds, Cardinality, IdRanges, Plan, Slot, Step};
+use crate::plan::tree::{Bounds, Cardinality, Plan, Slot, Step, overlap};
 
 pub(super) fn apply(plan: Plan, context: &mut PassContext<'_>) -> Plan {
     plan.transform_steps(&mut |steps| {
@@ -42,13 +42,4 @@ pub(super) fn apply(plan: Plan, context: &mut PassContext<'_>) -> Plan {
             }
         }
     })
-}
-
-fn overlap(left: &IdRanges, right: &IdRanges) -> IdRanges {
-    let pairs = left.iter().flat_map(|a| {
-        right
-            .iter()
-            .map(move |b| *a.start().max(b.start())..=*a.end().min(b.end()))
-    });
-    pairs.filter(|range| !range.is_empty()).collect()
 }

@@ -13,7 +13,7 @@ use super::{Access, Combination, Group, Method, Node, Plan, Step};
 use crate::plan::cost::factors::{
     GATHERED_ROW, HASH_ROW, INDEX_ROW, LEAST_PARALLEL_WORK, MANY_ROWS, SLICES, TEXT_ROW,
 };
-use crate::plan::tree::IdRanges;
+use crate::plan::tree::{IdRanges, overlap};
 use crate::plan::{Aggregation, Index, Quad, Slot, VariableSet};
 use crate::{Statistics, descend};
 
@@ -163,10 +163,10 @@ impl<'a> Division<'a> {
         if !(quad.graph.is_merge() || access.by_graph || has_ranges) {
             return true;
         }
-        let Some(slices) = self
-            .slices(quad)
-            .filter(|_| access.index == Index::Predicate)
-        else {
+        if access.index != Index::Predicate {
+            return false;
+        }
+        let Some(slices) = self.slices(quad) else {
             return false;
         };
         self.sliced.push((access, slices));
@@ -184,7 +184,6 @@ impl<'a> Division<'a> {
             Vec::from_iter(in_scope.flat_map(|it| it.object_quantiles.iter().copied()));
         quantiles.sort_unstable();
         let whole = vec![TermId(0)..=TermId(i64::MAX)];
-        let mut slices = Vec::new();
         let ranges = quad.bounds.ranges[2].as_ref().unwrap_or(&whole);
         quantiles.retain(|it| ranges.iter().any(|range| range.contains(it)));
         let mut cuts = Vec::from_iter(
@@ -194,16 +193,10 @@ impl<'a> Division<'a> {
                 .skip(1),
         );
         cuts.dedup();
-        for range in ranges {
-            let within = || {
-                cuts.iter()
-                    .filter(|it| **it > range.start() && **it <= range.end())
-            };
-            let starts = once(*range.start()).chain(within().map(|it| **it));
-            let ends = within().map(|it| TermId(it.0 - 1)).chain([*range.end()]);
-            slices.extend(starts.zip(ends).map(|(start, end)| start..=end));
-        }
-        (!cuts.is_empty()).then_some(slices)
+        let starts = once(TermId(0)).chain(cuts.iter().map(|it| **it));
+        let ends = (cuts.iter().map(|it| TermId(it.0 - 1))).chain([TermId(i64::MAX)]);
+        let between_cuts = starts.zip(ends).map(|(start, end)| start..=end).collect();
+        (!cuts.is_empty()).then(|| overlap(ranges, &between_cuts))
     }
 }
 

@@ -76,6 +76,15 @@ fn span(first: Tag, last: Tag) -> RangeInclusive<TermId> {
     *first.ids().start()..=*last.ids().end()
 }
 
+pub(crate) fn overlap(left: &IdRanges, right: &IdRanges) -> IdRanges {
+    let pairs = left.iter().flat_map(|a| {
+        right
+            .iter()
+            .map(move |b| *a.start().max(b.start())..=*a.end().min(b.end()))
+    });
+    pairs.filter(|range| !range.is_empty()).collect()
+}
+
 fn complement(ranges: &IdRanges) -> IdRanges {
     let starts = [0]
         .into_iter()

@@ -24,7 +24,7 @@ use quadrille_syntax::algebra::{BoundVariables, SetFunction, Variable, VariableS
 
 pub(crate) use cardinality::Cardinality;
 pub(crate) use constant::{Constant, Lookup};
-pub(crate) use id_ranges::IdRanges;
+pub(crate) use id_ranges::{IdRanges, overlap};
 pub(crate) use output::{Output, Part, Template};
 pub(crate) use paths::{Paths, PathsForm};
 pub(crate) use scalar::{Operation, Scalar};
