@@ -1,7 +1,6 @@
 //! Reading an upload's documents into batches, on blocking threads.
 
 use std::collections::BTreeMap;
-use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -11,6 +10,7 @@ use quadrille_formats::{Chunks, Document, ReadError, Summary};
 use tokio::sync::mpsc::Sender;
 
 use super::batch::{Batch, BatchBuilder, Scope};
+use super::cores;
 use super::effects::{FileSummary, MOST_LISTED};
 use super::warnings::Observations;
 use super::{Source, Target};
@@ -136,7 +136,6 @@ impl Parser {
         if ended.load(Ordering::Relaxed) {
             return Ok(summary);
         }
-        let threads = thread::available_parallelism().map_or(1, NonZero::get);
         let outcomes: Vec<Result<Summary, Error>> = thread::scope(|threads_scope| {
             let help = || {
                 let mut builder = BatchBuilder::default();
@@ -144,7 +143,7 @@ impl Parser {
                 self.send(builder.take())?;
                 Ok(summary)
             };
-            let helpers = (1..threads.min(MOST_THREADS)).map(|_| threads_scope.spawn(help));
+            let helpers = (1..cores().min(MOST_THREADS)).map(|_| threads_scope.spawn(help));
             let helpers: Vec<_> = helpers.collect();
             let own = read(builder, usize::MAX);
             let joined = helpers.into_iter().map(|helper| {
