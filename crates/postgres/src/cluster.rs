@@ -178,7 +178,7 @@ impl Cluster {
         for (name, value) in parameters {
             command.arg(format!("--{name}={value}"));
         }
-        // On huge pages, a large hash table fills a fifth faster. Only glibc reads this.
+        // On huge pages, a large hash join is about a tenth faster. Only glibc reads this.
         if std::env::var_os(MALLOC_OPTIONS).is_none() {
             command.env(MALLOC_OPTIONS, "glibc.malloc.hugetlb=1");
         }
